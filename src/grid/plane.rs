@@ -1,0 +1,99 @@
+//! A rectangle of numbers.
+
+use std::ops::{Index, IndexMut};
+use std::slice::{ChunksExact, ChunksExactMut};
+
+/// One channel of an image, row after row. It is never empty, and is indexed by `(x, y)`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Plane<T = f64> {
+    width: usize,
+    height: usize,
+    values: Vec<T>,
+}
+
+impl<T: Copy> Plane<T> {
+    /// Wraps `values`, which must fill a rectangle of at least one pixel.
+    pub fn new(width: usize, height: usize, values: Vec<T>) -> Self {
+        assert!(!values.is_empty() && values.len() == width * height);
+        Self {
+            width,
+            height,
+            values,
+        }
+    }
+
+    pub fn filled(width: usize, height: usize, value: T) -> Self {
+        Self::new(width, height, vec![value; width * height])
+    }
+
+    pub fn from_fn(width: usize, height: usize, mut value: impl FnMut(usize, usize) -> T) -> Self {
+        let mut values = Vec::with_capacity(width * height);
+        for y in 0..height {
+            values.extend((0..width).map(|x| value(x, y)));
+        }
+        Self::new(width, height, values)
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    pub fn pixels(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    pub fn values_mut(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+
+    pub fn row(&self, y: usize) -> &[T] {
+        &self.values[y * self.width..][..self.width]
+    }
+
+    pub fn rows(&self) -> ChunksExact<'_, T> {
+        self.values.chunks_exact(self.width)
+    }
+
+    pub fn rows_mut(&mut self) -> ChunksExactMut<'_, T> {
+        self.values.chunks_exact_mut(self.width)
+    }
+
+    pub fn map<U: Copy>(&self, f: impl FnMut(T) -> U) -> Plane<U> {
+        Plane::new(
+            self.width,
+            self.height,
+            self.values.iter().copied().map(f).collect(),
+        )
+    }
+}
+
+impl Plane {
+    pub fn mean(&self) -> f64 {
+        let total: f64 = self.rows().map(|row| row.iter().sum::<f64>()).sum();
+        total / self.pixels() as f64
+    }
+}
+
+impl<T> Index<(usize, usize)> for Plane<T> {
+    type Output = T;
+
+    fn index(&self, (x, y): (usize, usize)) -> &T {
+        debug_assert!(x < self.width);
+        &self.values[y * self.width + x]
+    }
+}
+
+impl<T> IndexMut<(usize, usize)> for Plane<T> {
+    fn index_mut(&mut self, (x, y): (usize, usize)) -> &mut T {
+        debug_assert!(x < self.width);
+        &mut self.values[y * self.width + x]
+    }
+}

@@ -1,0 +1,88 @@
+//! The regularization path of one plane: the image at the next lower ρ.
+
+mod loss;
+mod monitor;
+mod problem;
+
+pub(crate) use loss::Loss;
+pub use loss::Noise;
+pub(crate) use monitor::Monitor;
+pub use monitor::Progress;
+pub use problem::Model;
+pub(crate) use problem::Problem;
+
+use serde::Serialize;
+
+use crate::Result;
+use crate::grid::Plane;
+
+/// A solver that remembers where it stands on the path, so that the next point costs little.
+pub(crate) trait PlanePath: Send {
+    /// The minimiser at `rho`, to an RMS distance of `tolerance`.
+    ///
+    /// `rho` is finite, not negative, and no larger than in the call before. The only error is
+    /// a cancellation; a missed tolerance is told by [`Estimate::converged`].
+    fn descend(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<Estimate>;
+
+    /// The knots passed so far, in falling order of ρ.
+    fn knots(&self) -> &[Knot] {
+        &[]
+    }
+}
+
+/// Stands at the top of the path of `problem`.
+pub(crate) fn follow(problem: Problem) -> Result<Box<dyn PlanePath>> {
+    Err(crate::Error::Setting(format!(
+        "no solver serves the model {:?}",
+        problem.model
+    )))
+}
+
+/// One point of a plane's path.
+#[derive(Clone, Debug)]
+pub(crate) struct Estimate {
+    pub image: Plane,
+    pub objective: f64,
+    /// A proven RMS distance from the exact minimiser, where the loss gives one.
+    pub error_bound: Option<f64>,
+    pub converged: bool,
+    pub method: Method,
+}
+
+/// How a point of the path was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// By tracing the lasso's knots.
+    Knots,
+    /// By a solver for one fixed ρ.
+    Iterative,
+}
+
+/// A weight at which the lasso's support changes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Knot {
+    /// The weight.
+    pub rho: f64,
+    /// Whether the difference enters or leaves.
+    pub event: KnotEvent,
+    /// The difference's first pixel, as `(x, y)`.
+    pub from: (usize, usize),
+    /// Its second pixel: the next to the right, or the next below.
+    pub to: (usize, usize),
+    /// How many differences are in the support after the knot.
+    pub support: usize,
+}
+
+/// What happens to a difference at a [`Knot`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum KnotEvent {
+    /// It becomes free to be nonzero.
+    Enter,
+    /// It returns to zero.
+    Leave,
+}
