@@ -1,2 +1,5 @@
-//! x
+//! The `tvpath` program.
+
+mod cli;
+
 fn main() {}

@@ -1,5 +1,6 @@
 //! Whole pictures: split into planes, solved, and put together again.
 
+mod choice;
 mod path;
 mod settings;
 
@@ -10,16 +11,14 @@ use std::ops::ControlFlow;
 
 use crate::Result;
 use crate::path::{Method, Monitor, Problem, Progress};
-use crate::picture::{ColorSpace, Picture};
-
-/// Chroma's weight as a multiple of ρ, which suits white noise on photos.
-const USUAL_CHROMA: f64 = 2.5;
+use crate::picture::Picture;
 
 /// A picture and its settings, ready to be denoised at any weight.
 pub struct Denoiser<'a> {
     picture: &'a Picture,
     settings: Settings,
     monitor: Monitor<'a>,
+    findings: choice::Findings,
 }
 
 /// A denoised picture, and what is known of it.
@@ -52,6 +51,7 @@ impl<'a> Denoiser<'a> {
             picture,
             settings: settings.clone(),
             monitor: Monitor::SILENT,
+            findings: Default::default(),
         })
     }
 
@@ -63,14 +63,6 @@ impl<'a> Denoiser<'a> {
     ) -> Self {
         self.monitor = Monitor(listener);
         self
-    }
-
-    /// The chroma planes' weight, as a multiple of ρ. It is 1 where there are no such planes.
-    pub fn chroma(&self) -> f64 {
-        match (self.picture.channels(), self.settings.space()) {
-            (3, ColorSpace::Opponent) => self.settings.chroma.unwrap_or(USUAL_CHROMA),
-            _ => 1.0,
-        }
     }
 
     /// The minimiser at the weight `rho`.

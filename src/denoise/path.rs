@@ -31,6 +31,7 @@ impl<'a> Path<'a> {
             picture,
             settings,
             monitor,
+            ..
         } = self.denoiser;
         let (low, high) = picture.range();
         let tolerance = settings

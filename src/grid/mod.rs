@@ -1,5 +1,9 @@
 //! Planes of numbers, and the linear operators that act on them.
 
+pub(crate) mod blur;
+pub(crate) mod cosine;
+pub(crate) mod difference;
+pub(crate) mod factor;
 mod plane;
 
 pub(crate) use plane::Plane;

@@ -1,8 +1,10 @@
 //! The regularization path of one plane: the image at the next lower ρ.
 
+mod lasso;
 mod loss;
 mod monitor;
 mod problem;
+mod tv;
 
 pub(crate) use loss::Loss;
 pub use loss::Noise;
@@ -32,10 +34,12 @@ pub(crate) trait PlanePath: Send {
 
 /// Stands at the top of the path of `problem`.
 pub(crate) fn follow(problem: Problem) -> Result<Box<dyn PlanePath>> {
-    Err(crate::Error::Setting(format!(
-        "no solver serves the model {:?}",
-        problem.model
-    )))
+    match problem.model {
+        Model::Lasso => lasso::follow(problem),
+        Model::Tv | Model::Isotropic => {
+            Err(crate::Error::Setting("no solver serves this model".into()))
+        }
+    }
 }
 
 /// One point of a plane's path.

@@ -1,0 +1,4 @@
+//! The command line: arguments, progress bars and messages.
+
+mod path;
+mod programs;

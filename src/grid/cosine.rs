@@ -1,0 +1,1 @@
+//! The cosine transform, which diagonalises the Laplacian.

@@ -1,0 +1,4 @@
+//! Factorisations that can be updated.
+
+pub(crate) mod qr;
+pub(crate) mod sweep;

@@ -1,0 +1,1 @@
+//! An updatable QR factorisation.

@@ -1,0 +1,1 @@
+//! Noise estimates, risk, and the choice of ρ.

@@ -1,0 +1,1 @@
+//! A convex program's path, as a table and as plots.
