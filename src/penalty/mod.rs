@@ -1,7 +1,23 @@
 //! The exact penalty path of convex programs.
 
+mod error;
 mod files;
+mod matrix;
+mod model;
+mod nmf;
+mod nnls;
 mod semidefinite;
+mod settings;
+mod solution;
+mod solve;
 
+pub use error::{Error, Result};
 pub use files::*;
+pub use matrix::Matrix;
+pub use model::{Constraint, Function, Posynomial, Program, Quadratic, Relation, Smooth};
+pub use nmf::{Factorization, NmfSettings, nmf};
+pub use nnls::nnls;
 pub use semidefinite::*;
+pub use settings::{Listener, Progress, Settings};
+pub use solution::{Event, Knot, Point, Solution, Status};
+pub use solve::solve;

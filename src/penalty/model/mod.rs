@@ -1,0 +1,12 @@
+//! Programs as the user writes them.
+
+mod function;
+mod posynomial;
+mod program;
+mod quadratic;
+
+pub(crate) use function::Kind;
+pub use function::{Function, Smooth};
+pub use posynomial::Posynomial;
+pub use program::{Constraint, Program, Relation};
+pub use quadratic::Quadratic;
