@@ -48,7 +48,7 @@ impl Settings {
     }
 
     pub(crate) fn loss(&self) -> Loss {
-        Loss { noise: self.noise }
+        Loss::new(self.noise, None)
     }
 
     /// The basis that is really used.

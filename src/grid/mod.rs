@@ -5,5 +5,7 @@ pub(crate) mod cosine;
 pub(crate) mod difference;
 pub(crate) mod factor;
 mod plane;
+mod real;
 
 pub(crate) use plane::Plane;
+pub(crate) use real::Real;

@@ -1,6 +1,12 @@
 //! The loss `f`: how far a result is from the input.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
+
+use crate::grid::blur::{Blur, Kernel};
+use crate::grid::{Plane, Real};
+use crate::{Error, Result};
 
 /// The kind of noise, which decides the loss.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -15,8 +21,231 @@ pub enum Noise {
     Poisson,
 }
 
-/// The loss that all solvers share.
+/// One pixel's term of the loss, as a function of the blurred result `fit = (Ku)ᵢ`.
+impl Noise {
+    /// The term. It is infinite where counts were seen and none are expected.
+    #[inline(always)]
+    pub(crate) fn value(self, observed: f64, fit: f64) -> f64 {
+        match self {
+            Self::Gaussian => 0.5 * (fit - observed).powi(2),
+            Self::Poisson if observed == 0.0 => fit,
+            Self::Poisson => fit - observed * fit.max(0.0).ln(),
+        }
+    }
+
+    /// Its derivative.
+    #[inline(always)]
+    pub(crate) fn slope(self, observed: f64, fit: f64) -> f64 {
+        match self {
+            Self::Gaussian => fit - observed,
+            Self::Poisson if observed == 0.0 => 1.0,
+            Self::Poisson => 1.0 - observed / fit,
+        }
+    }
+
+    /// Its second derivative.
+    #[inline(always)]
+    pub(crate) fn curvature(self, observed: f64, fit: f64) -> f64 {
+        match self {
+            Self::Gaussian => 1.0,
+            Self::Poisson if observed == 0.0 => 0.0,
+            Self::Poisson => observed / (fit * fit),
+        }
+    }
+
+    /// The fit that minimises `step · term + ½(fit − centre)²`. For counts it is never negative.
+    #[inline(always)]
+    pub(crate) fn proximal<T: Real>(self, observed: T, centre: T, step: T) -> T {
+        match self {
+            Self::Gaussian => (centre + step * observed) / (T::one() + step),
+            Self::Poisson => {
+                // The positive root of fit² − 2·half·fit − step·observed, without cancellation.
+                let half = T::of(0.5) * (centre - step);
+                let larger = half.abs() + (half * half + step * observed).sqrt();
+                if half < T::zero() {
+                    step * observed / larger
+                } else {
+                    larger
+                }
+            }
+        }
+    }
+}
+
+/// The loss that all solvers share: the sum of the noise's terms over the blurred result `Ku`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Loss {
     pub noise: Noise,
+    pub blur: Option<Kernel>,
+}
+
+impl Loss {
+    pub fn new(noise: Noise, blur: Option<Kernel>) -> Self {
+        Self { noise, blur }
+    }
+
+    /// Whether this is `½‖w − u‖²`, for which a duality gap proves a distance.
+    pub fn is_plain(&self) -> bool {
+        self.noise == Noise::Gaussian && self.blur.is_none()
+    }
+
+    /// Checks that the loss is defined for `observed`.
+    pub fn validate(&self, observed: &Plane) -> Result<()> {
+        if let Some(kernel) = &self.blur {
+            kernel.check_fits(observed.width(), observed.height())?;
+        }
+        if self.noise != Noise::Poisson {
+            return Ok(());
+        }
+        let mut weights = self.blur.iter().flat_map(Kernel::values);
+        if weights.any(|&weight| weight < 0.0) {
+            return Err(Error::Setting(
+                "the blur kernel has a negative weight, which Poisson noise does not allow".into(),
+            ));
+        }
+        match observed.values().iter().position(|&count| count < 0.0) {
+            None => Ok(()),
+            Some(index) => Err(Error::Picture(format!(
+                "the pixel at x = {}, y = {} is negative ({}), which Poisson noise does not allow",
+                index % observed.width(),
+                index / observed.width(),
+                observed.values()[index]
+            ))),
+        }
+    }
+
+    /// `K · image`.
+    pub fn blurred<'a>(&self, image: &'a Plane) -> Cow<'a, Plane> {
+        let Some(kernel) = &self.blur else {
+            return Cow::Borrowed(image);
+        };
+        let mut fit = image.clone();
+        Blur::new(kernel).apply(image, &mut fit);
+        Cow::Owned(fit)
+    }
+
+    /// `f(image)`.
+    pub fn value(&self, observed: &Plane, image: &Plane) -> f64 {
+        let row = |(observed, fit): (&[f64], &[f64])| -> f64 {
+            let pairs = observed.iter().zip(fit);
+            pairs.map(|(&w, &fit)| self.noise.value(w, fit)).sum()
+        };
+        let fit = self.blurred(image);
+        observed.rows().zip(fit.rows()).map(row).sum()
+    }
+
+    /// `∇f(image)`.
+    pub fn gradient(&self, observed: &Plane, image: &Plane) -> Plane {
+        let slopes = self.terms(observed, image, Noise::slope);
+        let Some(kernel) = &self.blur else {
+            return slopes;
+        };
+        let mut gradient = slopes.clone();
+        Blur::new(kernel).adjoint(&slopes, &mut gradient);
+        gradient
+    }
+
+    /// The diagonal `C` for which the Hessian at `image` is `KᵀCK`.
+    pub fn curvature(&self, observed: &Plane, image: &Plane) -> Plane {
+        self.terms(observed, image, Noise::curvature)
+    }
+
+    /// The constant image of least loss. A blur keeps constants, so it is the mean for every loss.
+    pub fn blank(&self, observed: &Plane) -> Plane {
+        Plane::filled(observed.width(), observed.height(), observed.mean())
+    }
+
+    /// The gradient at the blank image, which sums to zero and decides `ρ_max`.
+    pub fn blank_gradient(&self, observed: &Plane) -> Plane {
+        let first = observed.values()[0];
+        if observed.values().iter().all(|&value| value == first) {
+            // Exactly, and also for no counts at all, where the bound u ≥ 0 holds the slope.
+            return observed.map(|_| 0.0);
+        }
+        self.gradient(observed, &self.blank(observed))
+    }
+
+    fn terms(
+        &self,
+        observed: &Plane,
+        image: &Plane,
+        term: impl Fn(Noise, f64, f64) -> f64,
+    ) -> Plane {
+        let mut terms = self.blurred(image).into_owned();
+        for (fit, &observed) in terms.values_mut().iter_mut().zip(observed.values()) {
+            *fit = term(self.noise, observed, *fit);
+        }
+        terms
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn counts() -> Plane {
+        Plane::new(3, 2, vec![0.0, 0.4, 1.3, 0.2, 0.0, 0.9])
+    }
+
+    fn losses() -> impl Iterator<Item = Loss> {
+        let kernel = Kernel::new(2, 2, vec![1.0, 2.0, 0.0, 4.0]).ok();
+        [Noise::Gaussian, Noise::Poisson]
+            .into_iter()
+            .flat_map(move |noise| [None, kernel.clone()].map(|blur| Loss::new(noise, blur)))
+    }
+
+    #[test]
+    fn the_derivatives_match_finite_differences() {
+        let (observed, step) = (counts(), 1e-4);
+        let image = Plane::new(3, 2, vec![0.5, 0.7, 0.9, 0.3, 0.6, 1.1]);
+        for loss in losses() {
+            for pixel in [(0, 0), (1, 1), (2, 0)] {
+                let [below, here, above] = [-step, 0.0, step].map(|shift| {
+                    let mut moved = image.clone();
+                    moved[pixel] += shift;
+                    loss.value(&observed, &moved)
+                });
+                let slope = loss.gradient(&observed, &image)[pixel];
+                assert!((slope - (above - below) / (2.0 * step)).abs() < 1e-6);
+
+                let unit = Plane::from_fn(3, 2, |x, y| f64::from((x, y) == pixel));
+                let (column, diagonal) = (loss.blurred(&unit), loss.curvature(&observed, &image));
+                let terms = column.values().iter().zip(diagonal.values());
+                let bend: f64 = terms.map(|(k, c)| k * c * k).sum();
+                assert!((bend - (above - 2.0 * here + below) / (step * step)).abs() < 1e-5);
+            }
+        }
+    }
+
+    #[test]
+    fn no_constant_is_better_than_the_blank() {
+        for loss in losses() {
+            assert!(loss.blank_gradient(&counts()).mean().abs() < 1e-15);
+            let dark = loss.blank_gradient(&counts().map(|_| 0.0));
+            assert_eq!(dark.values(), [0.0; 6]);
+        }
+    }
+
+    #[test]
+    fn the_proximal_point_is_stationary() {
+        for noise in [Noise::Gaussian, Noise::Poisson] {
+            for (observed, centre, step) in [(0.3, 0.8, 0.5), (1e-9, -4.0, 2.0), (0.0, 3.0, 1.0)] {
+                let fit = noise.proximal(observed, centre, step);
+                assert!((step * noise.slope(observed, fit) + fit - centre).abs() < 1e-13);
+            }
+        }
+        assert_eq!(Noise::Poisson.proximal(0.0, 0.2, 1.0), 0.0);
+    }
+
+    #[test]
+    fn poisson_noise_refuses_negative_pixels_and_weights() {
+        let mut observed = counts();
+        let sharpen = Kernel::new(3, 1, vec![-1.0, 3.0, -1.0]).ok();
+        let refusal = Loss::new(Noise::Poisson, sharpen).validate(&observed);
+        assert!(refusal.unwrap_err().to_string().contains("negative weight"));
+        observed[(2, 1)] = -0.25;
+        let refusal = Loss::new(Noise::Poisson, None).validate(&observed);
+        assert!(refusal.unwrap_err().to_string().contains("x = 2, y = 1"));
+        assert!(Loss::default().validate(&observed).is_ok());
+    }
 }

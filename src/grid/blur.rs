@@ -1,1 +1,0 @@
-//! Convolution with mirrored borders.

@@ -1,1 +1,0 @@
-//! The cosine transform, which diagonalises the Laplacian.
