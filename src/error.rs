@@ -1,7 +1,7 @@
 //! What can go wrong with pictures, settings and files.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The result of work on pictures.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -44,4 +44,16 @@ pub enum Error {
     /// The progress callback asked to stop.
     #[error("cancelled")]
     Cancelled,
+}
+
+impl Error {
+    pub(crate) fn read(path: impl AsRef<Path>, cause: io::Error) -> Self {
+        let path = path.as_ref().into();
+        Self::Read { path, cause }
+    }
+
+    pub(crate) fn write(path: impl AsRef<Path>, cause: io::Error) -> Self {
+        let path = path.as_ref().into();
+        Self::Write { path, cause }
+    }
 }

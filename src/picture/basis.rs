@@ -1,7 +1,16 @@
 //! The planes that a colour picture is denoised in.
+//!
+//! These conversions are part of every solve, so each is one parallel, vectorised pass.
 
+use pulp::Arch;
+use rayon::prelude::*;
+
+use super::samples::{Sample, typed};
 use super::{Depth, Picture};
 use crate::grid::Plane;
+
+/// Pixels in one parallel task: enough that handing it over costs little.
+const TASK: usize = 1 << 15;
 
 /// How a colour picture is split into planes, each of which is denoised alone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -17,18 +26,19 @@ pub enum ColorSpace {
 }
 
 impl ColorSpace {
-    fn split(self, [r, g, b]: [f64; 3]) -> [f64; 3] {
-        match self {
-            Self::Opponent => [
-                (r + g + b) / 3.0,
-                (r - b) / 6f64.sqrt(),
-                (r - 2.0 * g + b) / 18f64.sqrt(),
-            ],
-            Self::Rgb => [r, g, b],
+    /// Plane `index` is `weights · (R, G, B) / divisor`. The weights are small integers, so grey
+    /// gives a luma equal to itself and chromas of exactly 0.
+    fn analysis(self, index: usize) -> ([f64; 3], f64) {
+        match (self, index) {
+            (Self::Opponent, 0) => ([1.0, 1.0, 1.0], 3.0),
+            (Self::Opponent, 1) => ([1.0, 0.0, -1.0], 6f64.sqrt()),
+            (Self::Opponent, _) => ([1.0, -2.0, 1.0], 18f64.sqrt()),
+            (Self::Rgb, _) => ([0, 1, 2].map(|c| f64::from(c == index)), 1.0),
         }
     }
 
-    fn merge(self, planes: [f64; 3]) -> [f64; 3] {
+    #[inline(always)]
+    fn synthesis(self, planes: [f64; 3]) -> [f64; 3] {
         match self {
             Self::Opponent => {
                 let [luma, warm, magenta] = planes;
@@ -46,31 +56,132 @@ impl ColorSpace {
 
 impl Picture {
     /// Plane number `index` in `space`. A grey picture has one plane, whatever the space.
+    ///
+    /// Transparent pixels show their visible stand-ins, so their own colour reaches no solver.
     pub(crate) fn plane(&self, space: ColorSpace, index: usize) -> Plane {
-        Plane::from_fn(self.width, self.height, |x, y| {
-            let first = (y * self.width + x) * self.channels;
-            match self.channels {
-                1 => self.samples.value(first),
-                _ => space.split([0, 1, 2].map(|c| self.samples.value(first + c)))[index],
-            }
-        })
+        let mut values = vec![0.0; self.width * self.height];
+        typed!(&self.samples, samples => match self.channels {
+            1 => read_grey(samples, &mut values),
+            _ => read_colour(samples, space.analysis(index), &mut values),
+        });
+        for (hidden, visible) in self.stand_ins() {
+            values[hidden] = values[visible];
+        }
+        Plane::new(self.width, self.height, values)
     }
 
     /// This picture with its colour replaced by `planes`, at `depth` or else its own.
+    /// Transparent pixels keep their colour.
     pub(crate) fn with_planes(
         &self,
         planes: &[Plane],
         space: ColorSpace,
         depth: Option<Depth>,
     ) -> Self {
-        let samples = match planes {
-            [grey] => self.samples.store(grey.values().iter().copied(), depth),
-            _ => {
-                let pixel = |i| space.merge([0, 1, 2].map(|c| planes[c].values()[i]));
-                self.samples
-                    .store((0..self.width * self.height).flat_map(pixel), depth)
+        let mut samples = self.samples.zeros(self.samples.count(), depth);
+        typed!(&mut samples, samples => {
+            match planes {
+                [grey] => write_grey(grey.values(), samples),
+                _ => write_colour([0, 1, 2].map(|c| planes[c].values()), space, samples),
             }
-        };
-        Self { samples, ..*self }
+            for (hidden, _) in self.stand_ins() {
+                for index in hidden * self.channels..(hidden + 1) * self.channels {
+                    samples[index] = Sample::from_value(self.samples.value(index));
+                }
+            }
+        });
+        self.with_samples(samples)
     }
+
+    /// The least and the greatest visible sample, on the scale of 0 to 1.
+    pub(crate) fn range(&self) -> (f64, f64) {
+        if self.stand_ins().next().is_none() {
+            return typed!(&self.samples, samples => extremes(samples));
+        }
+        (0..self.width * self.height)
+            .filter(|pixel| self.is_visible(pixel % self.width, pixel / self.width))
+            .flat_map(|pixel| pixel * self.channels..(pixel + 1) * self.channels)
+            .map(|index| self.samples.value(index))
+            .fold(NO_RANGE, |range, value| widen(range, (value, value)))
+    }
+}
+
+/// Calls `kernel` on matching runs of `from` and `to`, in parallel and with the widest vectors.
+fn convert<A: Sync, B: Send>(from: &[A], to: &mut [B], kernel: impl Fn(&A) -> B + Sync + Copy) {
+    let tasks = from.par_chunks(TASK).zip(to.par_chunks_mut(TASK));
+    tasks.for_each(|(from, to)| {
+        Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                let kernel = kernel;
+                to.iter_mut()
+                    .zip(from)
+                    .for_each(|(to, from)| *to = kernel(from));
+            },
+        );
+    });
+}
+
+fn read_grey<T: Sample>(samples: &[T], values: &mut [f64]) {
+    convert(samples, values, |sample| sample.value());
+}
+
+fn read_colour<T: Sample>(samples: &[T], (weights, divisor): ([f64; 3], f64), values: &mut [f64]) {
+    let divisor = divisor * T::FULL;
+    convert(samples.as_chunks().0, values, move |[r, g, b]: &[T; 3]| {
+        (weights[0] * r.level() + weights[2] * b.level() + weights[1] * g.level()) / divisor
+    });
+}
+
+fn write_grey<T: Sample>(values: &[f64], samples: &mut [T]) {
+    convert(values, samples, |&value| T::from_value(value));
+}
+
+fn write_colour<T: Sample>(planes: [&[f64]; 3], space: ColorSpace, samples: &mut [T]) {
+    let tasks = samples.as_chunks_mut().0.par_chunks_mut(TASK).enumerate();
+    tasks.for_each(|(task, pixels): (usize, &mut [[T; 3]])| {
+        let [a, b, c] = planes.map(|plane| &plane[task * TASK..]);
+        Arch::new().dispatch(
+            #[inline(always)]
+            move || {
+                for (((pixel, &a), &b), &c) in pixels.iter_mut().zip(a).zip(b).zip(c) {
+                    let [r, g, b] = space.synthesis([a, b, c]);
+                    *pixel = [T::from_value(r), T::from_value(g), T::from_value(b)];
+                }
+            },
+        );
+    });
+}
+
+const NO_RANGE: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
+
+#[inline(always)]
+fn widen<T: PartialOrd>(a: (T, T), b: (T, T)) -> (T, T) {
+    (
+        if b.0 < a.0 { b.0 } else { a.0 },
+        if b.1 > a.1 { b.1 } else { a.1 },
+    )
+}
+
+fn extremes<T: Sample>(samples: &[T]) -> (f64, f64) {
+    /// Running extremes kept side by side, so that floats vectorise too.
+    const LANES: usize = 32;
+    let of_task = |samples: &[T]| {
+        let (groups, rest) = samples.as_chunks::<LANES>();
+        let (mut lows, mut highs) = ([samples[0]; LANES], [samples[0]; LANES]);
+        for group in groups {
+            for lane in 0..LANES {
+                (lows[lane], highs[lane]) =
+                    widen((lows[lane], highs[lane]), (group[lane], group[lane]));
+            }
+        }
+        let candidates = lows.iter().chain(&highs).chain(rest);
+        candidates.fold(NO_RANGE, |range, sample| {
+            widen(range, (sample.value(), sample.value()))
+        })
+    };
+    samples
+        .par_chunks(16 * TASK)
+        .map(of_task)
+        .reduce(|| NO_RANGE, widen)
 }

@@ -1,20 +1,40 @@
 //! Files to planes of floats, and back.
 
+mod alpha;
 mod basis;
+mod geometry;
+mod metadata;
+mod quality;
+mod read;
 mod samples;
+mod write;
 
 pub use basis::ColorSpace;
+pub use read::{Decoded, ImageReader};
 pub use samples::{Depth, Samples};
+pub use write::{ImageFormat, ImageWriter};
 
-use crate::{Error, Result};
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::{Error, Result, Store};
+use alpha::Alpha;
+use metadata::Metadata;
+use samples::{Sample, typed};
 
 /// A grey or RGB image, with its samples in the type that they were stored in.
+///
+/// Its alpha, colour profile, EXIF data and resolution pass on to every picture made from it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Picture {
     width: usize,
     height: usize,
     channels: usize,
     samples: Samples,
+    alpha: Option<Arc<Alpha>>,
+    /// A TIFF's channels that are neither colour nor alpha. They pass through unchanged.
+    bands: Vec<Arc<Samples>>,
+    metadata: Arc<Metadata>,
 }
 
 impl Picture {
@@ -43,19 +63,36 @@ impl Picture {
                 samples.count()
             )));
         }
-        if let Some(index) = (0..samples.count()).find(|&i| !samples.value(i).is_finite()) {
-            let (x, y) = (index / channels % width, index / channels / width);
-            return Err(Error::Picture(format!(
-                "the pixel at x = {x}, y = {y} is {}",
-                samples.value(index)
-            )));
-        }
-        Ok(Self {
+        let picture = Self {
             width,
             height,
             channels,
             samples,
-        })
+            alpha: None,
+            bands: Vec::new(),
+            metadata: Arc::default(),
+        };
+        picture.check_finite()?;
+        Ok(picture)
+    }
+
+    /// Reads an image file, upright. Of a stack, this is the first page: [`ImageReader`] gives all.
+    ///
+    /// # Errors
+    /// As for [`ImageReader::open`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(ImageReader::new().open(path)?.pages.swap_remove(0))
+    }
+
+    /// Writes the picture atomically, in the format that the extension of `path` names.
+    ///
+    /// It is converted to what that format can hold: [`ImageWriter::check`] tells what is lost.
+    ///
+    /// # Errors
+    /// If the extension is not that of an [`ImageFormat`], or the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let writer = ImageWriter::new(ImageFormat::from_path(&path)?);
+        writer.save(&Store::default(), path, std::slice::from_ref(self))
     }
 
     /// The number of columns.
@@ -80,17 +117,63 @@ impl Picture {
 
     /// The interleaved samples on the scale of 0 to 1.
     pub fn values(&self) -> Vec<f64> {
-        (0..self.samples.count())
-            .map(|i| self.samples.value(i))
-            .collect()
+        typed!(&self.samples, samples => samples.iter().map(|sample| sample.value()).collect())
     }
 
-    /// The least and the greatest sample, on the scale of 0 to 1.
-    pub(crate) fn range(&self) -> (f64, f64) {
-        (0..self.samples.count())
-            .map(|i| self.samples.value(i))
-            .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| {
-                (low.min(v), high.max(v))
-            })
+    /// The least depth that holds the samples: [`Depth::Float`] for signed and wide integers too.
+    pub fn depth(&self) -> Depth {
+        match self.samples {
+            Samples::U8(_) => Depth::Eight,
+            Samples::U16(_) => Depth::Sixteen,
+            _ => Depth::Float,
+        }
+    }
+
+    /// This picture at another depth. Integers are rounded, and clipped to the range 0 to 1.
+    #[must_use]
+    pub fn at_depth(&self, depth: Depth) -> Self {
+        self.rescaled(0.0, 1.0, depth)
+    }
+
+    /// This picture without its EXIF data, such as the camera, the time and the place.
+    #[must_use]
+    pub fn without_exif(mut self) -> Self {
+        Arc::make_mut(&mut self.metadata).exif = None;
+        self
+    }
+
+    /// This picture with each value `u` replaced by `(u − offset)/scale`.
+    pub(crate) fn rescaled(&self, offset: f64, scale: f64, depth: Depth) -> Self {
+        self.with_samples(
+            self.samples
+                .map(Some(depth), |_, value| (value - offset) / scale),
+        )
+    }
+
+    /// This picture with other samples, as many as its own.
+    fn with_samples(&self, samples: Samples) -> Self {
+        Self {
+            samples,
+            alpha: self.alpha.clone(),
+            bands: self.bands.clone(),
+            metadata: self.metadata.clone(),
+            ..*self
+        }
+    }
+
+    fn check_finite(&self) -> Result<()> {
+        let first = typed!(&self.samples, all => all.iter().position(|s| !s.level().is_finite()));
+        first.map_or(Ok(()), |index| Err(self.bad_sample(index, "")))
+    }
+
+    /// The error that names the pixel and the value of sample `index`, and then says `why`.
+    fn bad_sample(&self, index: usize, why: &str) -> Error {
+        let pixel = index / self.channels;
+        let (x, y, value) = (
+            pixel % self.width,
+            pixel / self.width,
+            self.samples.value(index),
+        );
+        Error::Picture(format!("the pixel at x = {x}, y = {y} is {value}{why}"))
     }
 }

@@ -2,13 +2,16 @@
 
 /// The sample type asked of a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Depth {
-    /// 8-bit integers.
+    /// 8-bit integers
+    #[cfg_attr(feature = "cli", value(name = "8"))]
     Eight,
-    /// 16-bit integers.
+    /// 16-bit integers
+    #[cfg_attr(feature = "cli", value(name = "16"))]
     Sixteen,
-    /// Floats, which are never clipped.
+    /// Floats, which are never clipped
     Float,
 }
 
@@ -20,54 +23,197 @@ pub enum Samples {
     U8(Vec<u8>),
     /// 16-bit integers.
     U16(Vec<u16>),
+    /// 32-bit integers.
+    U32(Vec<u32>),
+    /// 64-bit integers.
+    U64(Vec<u64>),
+    /// Signed 8-bit integers.
+    I8(Vec<i8>),
+    /// Signed 16-bit integers.
+    I16(Vec<i16>),
+    /// Signed 32-bit integers.
+    I32(Vec<i32>),
+    /// Signed 64-bit integers.
+    I64(Vec<i64>),
     /// 32-bit floats.
     F32(Vec<f32>),
     /// 64-bit floats.
     F64(Vec<f64>),
 }
 
-impl From<Vec<u8>> for Samples {
-    fn from(samples: Vec<u8>) -> Self {
-        Self::U8(samples)
+/// Evaluates `$body` with `$vector` bound to the vector in `$samples`, whatever its type. The type
+/// is thus decided once, outside the loops.
+macro_rules! typed {
+    ($samples:expr, $vector:pat => $body:expr) => {{
+        use $crate::picture::Samples::*;
+        match $samples {
+            U8($vector) => $body,
+            U16($vector) => $body,
+            U32($vector) => $body,
+            U64($vector) => $body,
+            I8($vector) => $body,
+            I16($vector) => $body,
+            I32($vector) => $body,
+            I64($vector) => $body,
+            F32($vector) => $body,
+            F64($vector) => $body,
+        }
+    }};
+}
+pub(super) use typed;
+
+/// A type that samples are stored in.
+pub(super) trait Sample: bytemuck::Pod + Default + PartialOrd + Send + Sync {
+    /// The level that stands for 1.
+    const FULL: f64;
+
+    /// The number that is stored.
+    fn level(self) -> f64;
+
+    /// The sample nearest to `level`.
+    fn nearest(level: f64) -> Self;
+
+    fn wrap(samples: Vec<Self>) -> Samples;
+
+    /// The samples, if they are of this type.
+    fn within(samples: &Samples) -> Option<&[Self]>;
+
+    /// The sample on the scale of 0 to 1.
+    #[inline(always)]
+    fn value(self) -> f64 {
+        self.level() / Self::FULL
+    }
+
+    #[inline(always)]
+    fn from_value(value: f64) -> Self {
+        Self::nearest(value * Self::FULL)
     }
 }
 
-impl From<Vec<f64>> for Samples {
-    fn from(samples: Vec<f64>) -> Self {
-        Self::F64(samples)
-    }
+/// Adding 1.5·2⁵² rounds a float to an integer and leaves that in its low bits. Unlike a
+/// saturating cast, it vectorises.
+const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
+macro_rules! sample {
+    ($variant:ident, $type:ty, narrow) => {
+        sample!($variant, $type, <$type>::MAX as f64, |level: f64| {
+            (level.clamp(<$type>::MIN as f64, <$type>::MAX as f64) + ROUNDER).to_bits()
+        });
+    };
+    ($variant:ident, $type:ty, $full:expr, $round:expr) => {
+        impl Sample for $type {
+            const FULL: f64 = $full;
+
+            #[inline(always)]
+            fn level(self) -> f64 {
+                self as f64
+            }
+
+            #[inline(always)]
+            fn nearest(level: f64) -> Self {
+                $round(level) as Self
+            }
+
+            fn wrap(samples: Vec<Self>) -> Samples {
+                Samples::$variant(samples)
+            }
+
+            fn within(samples: &Samples) -> Option<&[Self]> {
+                match samples {
+                    Samples::$variant(samples) => Some(samples),
+                    _ => None,
+                }
+            }
+        }
+
+        impl From<Vec<$type>> for Samples {
+            fn from(samples: Vec<$type>) -> Self {
+                Self::$variant(samples)
+            }
+        }
+    };
 }
+
+sample!(U8, u8, narrow);
+sample!(U16, u16, narrow);
+sample!(U32, u32, narrow);
+sample!(U64, u64, u64::MAX as f64, f64::round);
+sample!(I8, i8, narrow);
+sample!(I16, i16, narrow);
+sample!(I32, i32, narrow);
+sample!(I64, i64, i64::MAX as f64, f64::round);
+sample!(F32, f32, 1.0, |level: f64| level
+    .clamp(f32::MIN.into(), f32::MAX.into()));
+sample!(F64, f64, 1.0, std::convert::identity);
 
 impl Samples {
     pub(crate) fn count(&self) -> usize {
-        match self {
-            Self::U8(samples) => samples.len(),
-            Self::U16(samples) => samples.len(),
-            Self::F32(samples) => samples.len(),
-            Self::F64(samples) => samples.len(),
-        }
+        typed!(self, samples => samples.len())
     }
 
+    /// One sample, on the scale of 0 to 1.
     pub(crate) fn value(&self, index: usize) -> f64 {
-        match self {
-            Self::U8(samples) => f64::from(samples[index]) / 255.0,
-            Self::U16(samples) => f64::from(samples[index]) / 65535.0,
-            Self::F32(samples) => f64::from(samples[index]),
-            Self::F64(samples) => samples[index],
+        typed!(self, samples => samples[index].value())
+    }
+
+    /// The samples in the machine's byte order.
+    pub(super) fn bytes(&self) -> &[u8] {
+        typed!(self, samples => bytemuck::cast_slice(samples))
+    }
+
+    /// The bytes of one sample.
+    pub(super) fn size(&self) -> usize {
+        fn size<T>(_: &[T]) -> usize {
+            size_of::<T>()
+        }
+        typed!(self, samples => size(samples))
+    }
+
+    pub(super) fn is_float(&self) -> bool {
+        matches!(self, Self::F32(_) | Self::F64(_))
+    }
+
+    pub(super) fn is_signed(&self) -> bool {
+        matches!(
+            self,
+            Self::I8(_) | Self::I16(_) | Self::I32(_) | Self::I64(_)
+        )
+    }
+
+    /// `count` zeros at `depth`, or else in the type of `self`.
+    pub(super) fn zeros(&self, count: usize, depth: Option<Depth>) -> Self {
+        fn zeros<T: Sample>(_: &[T], count: usize) -> Samples {
+            T::wrap(vec![T::default(); count])
+        }
+        match (depth, self) {
+            (Some(Depth::Eight), _) => Self::U8(vec![0; count]),
+            (Some(Depth::Sixteen), _) => Self::U16(vec![0; count]),
+            (None, _) | (_, Self::F64(_)) => typed!(self, samples => zeros(samples, count)),
+            (Some(Depth::Float), _) => Self::F32(vec![0.0; count]),
         }
     }
 
-    /// `values` stored at `depth`, or else in the type of `self`.
-    pub(super) fn store(&self, values: impl Iterator<Item = f64>, depth: Option<Depth>) -> Self {
-        match (depth, self) {
-            (Some(Depth::Eight), _) | (None, Self::U8(_)) => {
-                Self::U8(values.map(|v| (v * 255.0 + 0.5) as u8).collect())
-            }
-            (Some(Depth::Sixteen), _) | (None, Self::U16(_)) => {
-                Self::U16(values.map(|v| (v * 65535.0 + 0.5) as u16).collect())
-            }
-            (_, Self::F64(_)) => Self::F64(values.collect()),
-            _ => Self::F32(values.map(|v| v as f32).collect()),
+    /// `f(index, value)` of each sample, at `depth` or else in the type of `self`.
+    pub(super) fn map(&self, depth: Option<Depth>, mut f: impl FnMut(usize, f64) -> f64) -> Self {
+        /// Samples converted at a time, so that the two types are decided apart.
+        const RUN: usize = 1024;
+        let mut result = self.zeros(self.count(), depth);
+        let mut values = Vec::with_capacity(RUN);
+        for start in (0..self.count()).step_by(RUN) {
+            values.clear();
+            typed!(self, from => values.extend(from[start..].iter().take(RUN).map(|s| s.value())));
+            (start..)
+                .zip(&mut values)
+                .for_each(|(index, value)| *value = f(index, *value));
+            typed!(&mut result, to => for (to, &value) in to[start..].iter_mut().zip(&values) {
+                *to = Sample::from_value(value);
+            });
         }
+        result
+    }
+
+    /// The same values at `depth`.
+    pub(super) fn at_depth(&self, depth: Depth) -> Self {
+        self.map(Some(depth), |_, value| value)
     }
 }
