@@ -1,1 +1,15 @@
 //! Text and tables, as people save them.
+
+mod decode;
+mod fault;
+#[cfg(test)]
+pub(crate) mod fuzz;
+mod number;
+mod sheet;
+mod table;
+
+pub(crate) use decode::Text;
+pub(crate) use fault::{Fault, nearest, quoted};
+pub(crate) use number::{parse_number, short};
+pub(crate) use sheet::Sheet;
+pub use table::Table;

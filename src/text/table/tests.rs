@@ -1,0 +1,84 @@
+use super::*;
+use crate::text::fuzz::fuzz;
+
+fn parse(text: &str) -> Result<Table, Fault> {
+    Table::parse(text.into(), None)
+}
+
+/// One table, saved in many ways.
+const SPELLINGS: &[&str] = &[
+    "1.5,-2\n3000,4\n",
+    "a,b\r\n1.5,-2\r\n\r\n,\r\n3e3,4",
+    "Survey 2024, final\n\na, \"b\"\n1.5, −2,\n\"3,000\", +4,\n",
+    "Titel;\na;b\n1,5;-2\n3.000;4\n",
+    "sep=;\n1.5;-2\n3000;4\n",
+    "a\tb\n1,5\t-2\n3\u{a0}000\t4\n",
+    "# a b\n  1.5D0   -2\n# halfway\n  3000 \t 4\n",
+    "a|b\n1.5|-2\n3'000|4\n",
+    ",0,1\n0,1.5,-2\n1,3000,4\n",
+    "\"\",\"a\",\"b\"\n\"1\",1.5,-2\n\"2\",3000,4\n",
+    "site,a,b\nnorth,1.5,-2\nsouth,3000,4\n",
+    "a b\nnorth 1.5 -2\nsouth 3000 4\n",
+    ",,\n,a,b\n,1.5,-2\n,3000,4\n",
+];
+
+#[test]
+fn every_spelling_gives_the_same_numbers() {
+    for text in SPELLINGS {
+        let table = parse(text).unwrap_or_else(|fault| panic!("{text:?}: {fault}"));
+        assert_eq!((table.columns(), table.values()), (2, &[1.5, -2.0, 3000.0, 4.0][..]), "{text:?}");
+        if text.contains('b') {
+            assert_eq!(table.column_names().unwrap(), ["a", "b"], "{text:?}");
+        }
+        if text.contains("north") {
+            assert_eq!(table.row_names().unwrap(), ["north", "south"]);
+        }
+    }
+}
+
+#[test]
+fn a_wrong_or_ambiguous_cell_is_named() {
+    for (text, message) in [
+        ("1,2x\n3,4\n", "line 1, column 2: `2x` is not a finite number"),
+        ("l,2\n3,4\n5,6\n", "line 1, column 1: `l` is not"),
+        ("NaN\n1\n2\n", "line 1, column 1: `NaN` is not"),
+        ("1,2\n\n\n#N/A,4\n", "line 4, column 1: `#N/A` is not"),
+        ("1,2\n3,1e999\n", "line 2, column 2"),
+        ("1,2,3\n4,,6\n", "line 2, column 2: the cell is empty"),
+        (",2\n3,4\n5,6\n", "line 1, column 1: the cell is empty"),
+        ("1,2\n3,4,5\n6,7\n", "line 2, column 3: this row ends after column 3"),
+        ("1\n3,4\n6,7\n", "line 1, column 2: this row ends after column 1"),
+        ("1,234\t5\n", "line 1, column 1: `1,234` could be 1234 or 1.234"),
+        ("1.234;5\n", "could be 1.234 or 1234"),
+        ("1,5;2.5\n", "line 1, column 2: `2.5` does not fit"),
+        ("a,b\n", "no rows of numbers"),
+        ("", "no rows of numbers"),
+    ] {
+        let fault = parse(text).expect_err(text).to_string();
+        assert!(fault.contains(message), "{text:?}: {fault}");
+    }
+}
+
+#[test]
+fn a_title_is_passed_over_aloud() {
+    assert_eq!(parse("Run 7\nx,y\n1,2\n").unwrap().warnings(), ["line 1 was taken for a title: `Run 7`"]);
+}
+
+#[test]
+fn a_lone_column_follows_its_companion() {
+    let read = |companion| Table::parse("b\n1,5\n2,25\n".into(), companion).unwrap();
+    assert_eq!(read(Some(Delimiter::SEMICOLON)).values(), [1.5, 2.25]);
+    assert_eq!(read(None).values(), [1.0, 5.0, 2.0, 25.0]);
+}
+
+#[test]
+fn fuzzed_tables_are_rectangles_or_errors() {
+    fuzz(SPELLINGS, |text| {
+        if let Ok(table) = Table::parse(text, None) {
+            assert!(table.rows() > 0 && table.values().iter().all(|value| value.is_finite()));
+            assert_eq!(table.values().len(), table.rows() * table.columns());
+            assert!(table.column_names().is_none_or(|names| names.len() == table.columns()));
+            assert!(table.row_names().is_none_or(|names| names.len() == table.rows()));
+        }
+    });
+}
