@@ -40,41 +40,60 @@ impl Text {
         let mut warning = None;
         let content = match bytes {
             [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                return Err(Fault::new("this is a workbook or an archive: save it as plain text or CSV"));
+                return Err(Fault::new(
+                    "this is a workbook or an archive: save it as plain text or CSV",
+                ));
             }
-            [0x1f, 0x8b, ..] => return Err(Fault::new("the file is compressed: unpack it with gunzip")),
+            [0x1f, 0x8b, ..] => {
+                return Err(Fault::new("the file is compressed: unpack it with gunzip"));
+            }
             [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes)?,
             [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes)?,
             _ => match (wide_encoding(bytes), str::from_utf8(bytes)) {
                 (Some(encoding), _) => encoding
                     .decode_without_bom_handling_and_without_replacement(bytes)
-                    .ok_or_else(|| Fault::new("the file is cut short or damaged: it is not valid UTF-16"))?
+                    .ok_or_else(|| {
+                        Fault::new("the file is cut short or damaged: it is not valid UTF-16")
+                    })?
                     .into_owned(),
                 (None, Ok(text)) => text.to_owned(),
                 (None, Err(_)) => {
                     warning = Some("the file is not UTF-8, and was read as Windows-1252".into());
                     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-                    WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
+                    WINDOWS_1252
+                        .decode_without_bom_handling(bytes)
+                        .0
+                        .into_owned()
                 }
             },
         };
         if content.contains('\0') {
             return Err(Fault::new("this is not a text file"));
         }
-        Ok(Self { warning, ..Self::from(content.as_str()) })
+        Ok(Self {
+            warning,
+            ..Self::from(content.as_str())
+        })
     }
 }
 
 impl From<&str> for Text {
     fn from(text: &str) -> Self {
         // DOS ends a file with Ctrl-Z, and a program that translates line ends twice writes CR CR LF.
-        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        let text = text
+            .trim_start_matches('\u{feff}')
+            .trim_end_matches('\u{1a}');
         let content = if text.contains('\r') {
-            text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+            text.replace("\r\r\n", "\n")
+                .replace("\r\n", "\n")
+                .replace('\r', "\n")
         } else {
             text.to_owned()
         };
-        Self { content, warning: None }
+        Self {
+            content,
+            warning: None,
+        }
     }
 }
 
@@ -82,7 +101,8 @@ impl From<&str> for Text {
 fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let units = bytes.as_chunks::<2>().0;
     let sample = &units[..units.len().min(256)];
-    let mostly_zero = |half: usize| 2 * sample.iter().filter(|unit| unit[half] == 0).count() > sample.len();
+    let mostly_zero =
+        |half: usize| 2 * sample.iter().filter(|unit| unit[half] == 0).count() > sample.len();
     match sample.first()? {
         [0xff, 0xfe] => Some(UTF_16LE),
         [0xfe, 0xff] => Some(UTF_16BE),
@@ -94,7 +114,10 @@ fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
 
 fn utf32(bytes: &[u8], code: fn([u8; 4]) -> u32) -> Result<String, Fault> {
     let (units, rest) = bytes.as_chunks();
-    let text: Option<String> = units.iter().map(|&unit| char::from_u32(code(unit))).collect();
+    let text: Option<String> = units
+        .iter()
+        .map(|&unit| char::from_u32(code(unit)))
+        .collect();
     text.filter(|_| rest.is_empty())
         .ok_or_else(|| Fault::new("the file is cut short or damaged: it is not valid UTF-32"))
 }
@@ -107,14 +130,18 @@ mod tests {
     fn every_encoding_gives_the_same_text() {
         let saved = "größe\r\n1\r2\n";
         let marked = format!("\u{feff}{saved}");
-        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+        let utf16 =
+            |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
         let files: [Vec<u8>; 7] = [
             marked.clone().into(),
             utf16(&marked, u16::to_le_bytes),
             utf16(&marked, u16::to_be_bytes),
             utf16(saved, u16::to_le_bytes),
             utf16(saved, u16::to_be_bytes),
-            marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+            marked
+                .chars()
+                .flat_map(|c| u32::from(c).to_le_bytes())
+                .collect(),
             b"gr\xf6\xdfe\r\r\n1\n2\n\x1a".into(),
         ];
         for (index, file) in files.iter().enumerate() {
@@ -137,6 +164,11 @@ mod tests {
     fn a_huge_file_is_refused_unread() {
         let file = tempfile::NamedTempFile::new().unwrap();
         file.as_file().set_len(MAX_BYTES + 1).unwrap();
-        assert!(Text::read(file.path()).unwrap_err().to_string().contains("256 MiB"));
+        assert!(
+            Text::read(file.path())
+                .unwrap_err()
+                .to_string()
+                .contains("256 MiB")
+        );
     }
 }

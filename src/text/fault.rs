@@ -85,7 +85,9 @@ pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) 
             ([], [] | [_]) | ([_], []) => true,
             ([a, b, typed @ ..], [c, d, meant @ ..]) if (a, b, typed) == (d, c, meant) => true,
             ([], _) | (_, []) => false,
-            (typed, meant) => typed[1..] == meant[1..] || typed[1..] == *meant || *typed == meant[1..],
+            (typed, meant) => {
+                typed[1..] == meant[1..] || typed[1..] == *meant || *typed == meant[1..]
+            }
         }
     })
 }

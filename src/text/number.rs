@@ -2,8 +2,15 @@
 
 /// A finite number with a decimal point. Fortran's exponent `D` and the typographic minus are read too.
 pub(crate) fn parse_number(text: &str) -> Option<f64> {
-    let respelt = || text.replace(['d', 'D'], "e").replace(['−', '–'], "-").parse();
-    text.parse().or_else(|_| respelt()).ok().filter(|value: &f64| value.is_finite())
+    let respelt = || {
+        text.replace(['d', 'D'], "e")
+            .replace(['−', '–'], "-")
+            .parse()
+    };
+    text.parse()
+        .or_else(|_| respelt())
+        .ok()
+        .filter(|value: &f64| value.is_finite())
 }
 
 /// The sign before the fraction. The other of the two may separate thousands.

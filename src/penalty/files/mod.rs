@@ -1,1 +1,64 @@
 //! Readers of problem files.
+
+mod mps;
+
+use std::path::Path;
+
+use super::{Error, Program, Result};
+use crate::text::{Fault, Text};
+
+/// What a problem file holds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Problem {
+    /// A program for [`solve`](super::solve).
+    Program(Program),
+}
+
+/// A problem as it was read, in one of the formats of `docs/problem-files.md`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProblemFile {
+    /// The problem.
+    pub problem: Problem,
+    /// The name that the file gives it.
+    pub title: Option<String>,
+    /// What the reader assumed or passed over, for the user to check.
+    pub warnings: Vec<String>,
+}
+
+impl ProblemFile {
+    /// Reads a file whose name ends in `.toml`, `.json`, `.qps`, `.mps` or `.dat-s`, in either case.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Read`] if the file cannot be read as text, and [`Error::File`] if the text is wrong,
+    /// ambiguous or past a limit.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let placed = |fault: Fault| Error::File {
+            path: path.to_owned(),
+            line: fault.line.unwrap_or(0),
+            column: fault.column.unwrap_or(0),
+            cause: fault.cause,
+        };
+        let text = Text::read(path).map_err(|cause| Error::Read {
+            path: path.to_owned(),
+            cause,
+        })?;
+        let extension = path
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        let mut file = match extension.as_str() {
+            "qps" | "mps" => mps::parse(&text.content),
+            _ => Err(Fault::new(
+                "the name must end in .toml, .json, .qps, .mps or .dat-s, to tell the format",
+            )),
+        }
+        .map_err(placed)?;
+        file.warnings.extend(text.warning);
+        Ok(file)
+    }
+}

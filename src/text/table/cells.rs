@@ -14,7 +14,13 @@ impl Delimiter {
     const COMMA: Self = Self(b',');
     const BLANKS: Self = Self(b' ');
     /// Those that cannot be part of a number come first, and win a tie.
-    const ALL: [Self; 5] = [Self(b'\t'), Self::SEMICOLON, Self(b'|'), Self::COMMA, Self::BLANKS];
+    const ALL: [Self; 5] = [
+        Self(b'\t'),
+        Self::SEMICOLON,
+        Self(b'|'),
+        Self::COMMA,
+        Self::BLANKS,
+    ];
 }
 
 /// A row with something in it.
@@ -28,18 +34,24 @@ impl Row {
     pub fn cell(&self, column: usize) -> &str {
         let cell = self.cells.get(column).unwrap_or_default().trim();
         // The CSV reader leaves the quotes on a cell that begins with a blank.
-        let unquoted = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        let unquoted = cell
+            .strip_prefix('"')
+            .and_then(|rest| rest.strip_suffix('"'));
         unquoted.unwrap_or(cell)
     }
 
     /// The number of cells up to the last that is filled.
     pub fn width(&self) -> usize {
-        (0..self.cells.len()).rfind(|&column| !self.cell(column).is_empty()).map_or(0, |last| last + 1)
+        (0..self.cells.len())
+            .rfind(|&column| !self.cell(column).is_empty())
+            .map_or(0, |last| last + 1)
     }
 
     /// The column of the first cell that is filled.
     pub fn indent(&self) -> usize {
-        (0..self.cells.len()).take_while(|&column| self.cell(column).is_empty()).count()
+        (0..self.cells.len())
+            .take_while(|&column| self.cell(column).is_empty())
+            .count()
     }
 
     pub fn is_comment(&self) -> bool {
@@ -53,11 +65,17 @@ fn is_comment(line: &str) -> bool {
 }
 
 pub(super) fn is_number(cell: &str) -> bool {
-    DecimalMark::Point.parse(cell).or_else(|| DecimalMark::Comma.parse(cell)).is_some()
+    DecimalMark::Point
+        .parse(cell)
+        .or_else(|| DecimalMark::Comma.parse(cell))
+        .is_some()
 }
 
 /// The rows of `text`, without the empty ones and without comments below the first number.
-pub(super) fn split(text: &str, companion: Option<Delimiter>) -> Result<(Delimiter, Vec<Row>), Fault> {
+pub(super) fn split(
+    text: &str,
+    companion: Option<Delimiter>,
+) -> Result<(Delimiter, Vec<Row>), Fault> {
     let (first_line, rest) = text.split_once('\n').unwrap_or((text, ""));
     let (delimiter, mut rows) = match first_line.trim_matches('"').as_bytes() {
         // Excel's way to declare the delimiter.
@@ -92,12 +110,26 @@ fn detect(text: &str, companion: Option<Delimiter>) -> Delimiter {
             // The first cell may be the row's name.
             row.cells.len() > 1 && (1..row.cells.len()).all(numeric)
         };
-        let fitting = |line: &&&str| rows(line, delimiter, 1).is_ok_and(|rows| rows.iter().any(fits));
-        let occurs = sample.first().is_some_and(|last| last.as_bytes().contains(&delimiter.0));
-        (if occurs { sample.iter().filter(fitting).count() } else { 0 }, occurs)
+        let fitting =
+            |line: &&&str| rows(line, delimiter, 1).is_ok_and(|rows| rows.iter().any(fits));
+        let occurs = sample
+            .first()
+            .is_some_and(|last| last.as_bytes().contains(&delimiter.0));
+        (
+            if occurs {
+                sample.iter().filter(fitting).count()
+            } else {
+                0
+            },
+            occurs,
+        )
     };
-    let best = Delimiter::ALL.into_iter().rev().max_by_key(|&delimiter| score(delimiter));
-    best.filter(|&delimiter| score(delimiter).1).unwrap_or(Delimiter::COMMA)
+    let best = Delimiter::ALL
+        .into_iter()
+        .rev()
+        .max_by_key(|&delimiter| score(delimiter));
+    best.filter(|&delimiter| score(delimiter).1)
+        .unwrap_or(Delimiter::COMMA)
 }
 
 fn rows(text: &str, delimiter: Delimiter, first_line: usize) -> Result<Vec<Row>, Fault> {
@@ -110,12 +142,24 @@ fn rows(text: &str, delimiter: Delimiter, first_line: usize) -> Result<Vec<Row>,
     for record in reader.records() {
         let mut cells = record.map_err(|error| Fault::new(error.to_string()))?;
         // The reader's position lies before the blank lines that it skipped.
-        let (byte, line) = cells.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
-        let skipped = text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
+        let (byte, line) = cells
+            .position()
+            .map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
+        let skipped = text.as_bytes()[byte..]
+            .iter()
+            .take_while(|&&byte| byte == b'\n')
+            .count();
         if delimiter == Delimiter::BLANKS {
-            cells = cells.iter().flat_map(|cell| cell.split('\t')).filter(|cell| !cell.is_empty()).collect();
+            cells = cells
+                .iter()
+                .flat_map(|cell| cell.split('\t'))
+                .filter(|cell| !cell.is_empty())
+                .collect();
         }
-        let row = Row { line: first_line + line - 1 + skipped, cells };
+        let row = Row {
+            line: first_line + line - 1 + skipped,
+            cells,
+        };
         if row.width() > 0 {
             rows.push(row);
         }

@@ -36,7 +36,12 @@ impl Layout {
         let is_data = |row: &Row| {
             let full = row.width() == right;
             let mut cells = filled(row).skip(usize::from(named_rows && full));
-            !row.is_comment() && if full { cells.any(|cell| !is_name(cell)) } else { cells.next().is_some_and(|cell| !is_name(cell)) }
+            !row.is_comment()
+                && if full {
+                    cells.any(|cell| !is_name(cell))
+                } else {
+                    cells.next().is_some_and(|cell| !is_name(cell))
+                }
         };
         let mut first_row = rows.iter().position(is_data).unwrap_or(0);
         if is_numbered_header(&rows[first_row..], left, named_rows) {
@@ -46,13 +51,20 @@ impl Layout {
         let mut title = &rows[..first_row];
         let mut names = Vec::new();
         if let Some((header, above)) = title.split_last() {
-            let cells = (0..header.width()).map(|column| header.cell(column).trim_start_matches('#').trim());
+            let cells = (0..header.width())
+                .map(|column| header.cell(column).trim_start_matches('#').trim());
             // In a table of blanks, NumPy's `# ` before the header is a cell of its own.
-            names = cells.skip(usize::from(header.cell(0) == "#" && header.width() > right)).collect();
+            names = cells
+                .skip(usize::from(header.cell(0) == "#" && header.width() > right))
+                .collect();
             if named_rows && names.len() + 1 == right {
                 names.insert(0, "");
             }
-            if names.len() == right { title = above } else { names.clear() }
+            if names.len() == right {
+                title = above
+            } else {
+                names.clear()
+            }
         }
         // R and pandas leave the corner empty above their row numbers.
         let labelled = named_rows || names.get(left) == Some(&"");
@@ -63,10 +75,16 @@ impl Layout {
         Ok(Self {
             first_row,
             label_column: labelled.then_some(left),
-            column_names: names.get(columns.clone()).map(|names| names.iter().map(|&name| name.into()).collect()),
+            column_names: names
+                .get(columns.clone())
+                .map(|names| names.iter().map(|&name| name.into()).collect()),
             columns,
             warning: title.iter().find(|row| !row.is_comment()).map(|row| {
-                format!("line {} was taken for a title: {}", row.line, quoted(row.cell(row.indent())))
+                format!(
+                    "line {} was taken for a title: {}",
+                    row.line,
+                    quoted(row.cell(row.indent()))
+                )
             }),
             model_line: model.line,
         })
@@ -82,26 +100,42 @@ impl Layout {
         if found == expected {
             return Ok(());
         }
-        let cause = format!("this row ends after column {found}, and line {} after column {expected}", self.model_line);
+        let cause = format!(
+            "this row ends after column {found}, and line {} after column {expected}",
+            self.model_line
+        );
         Err(Fault::at(row.line, found.min(expected) + 1, cause))
     }
 }
 
 fn filled(row: &Row) -> impl Iterator<Item = &str> {
-    (0..row.width()).map(|column| row.cell(column)).filter(|cell| !cell.is_empty())
+    (0..row.width())
+        .map(|column| row.cell(column))
+        .filter(|cell| !cell.is_empty())
 }
 
 /// Whether a cell is a word, and not a number, a mistyped number or the mark of a missing one.
 fn is_name(cell: &str) -> bool {
-    const MISSING: [&str; 9] = ["na", "n/a", "#n/a", "nan", "inf", "-inf", "null", "#div/0!", "#value!"];
-    let numberlike = cell.chars().all(|c| c.is_ascii_digit() || "+-−.,".contains(c)) && cell.matches('-').count() < 2;
-    !(numberlike || cell.parse::<f64>().is_ok() || is_number(cell) || MISSING.iter().any(|mark| cell.eq_ignore_ascii_case(mark)))
+    const MISSING: [&str; 9] = [
+        "na", "n/a", "#n/a", "nan", "inf", "-inf", "null", "#div/0!", "#value!",
+    ];
+    let numberlike = cell
+        .chars()
+        .all(|c| c.is_ascii_digit() || "+-−.,".contains(c))
+        && cell.matches('-').count() < 2;
+    !(numberlike
+        || cell.parse::<f64>().is_ok()
+        || is_number(cell)
+        || MISSING.iter().any(|mark| cell.eq_ignore_ascii_case(mark)))
 }
 
 /// Whether the first of `rows` is a header although it holds numbers: its corner is empty, and the
 /// rows below have names or are numbered from 0.
 fn is_numbered_header(rows: &[Row], left: usize, named_rows: bool) -> bool {
-    let [first, below @ ..] = rows else { return false };
-    let numbered = || (below.iter().enumerate()).all(|(index, row)| row.cell(left).parse() == Ok(index));
+    let [first, below @ ..] = rows else {
+        return false;
+    };
+    let numbered =
+        || (below.iter().enumerate()).all(|(index, row)| row.cell(left).parse() == Ok(index));
     !below.is_empty() && first.cell(left).is_empty() && (named_rows || numbered())
 }

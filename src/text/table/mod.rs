@@ -49,7 +49,10 @@ impl Table {
     fn read_with(path: &Path, companion: Option<Delimiter>) -> Result<Self> {
         Text::read(path)
             .and_then(|text| Ok(Self::parse(text, companion)?))
-            .map_err(|cause| Error::Read { path: path.to_owned(), cause })
+            .map_err(|cause| Error::Read {
+                path: path.to_owned(),
+                cause,
+            })
     }
 
     fn parse(text: Text, companion: Option<Delimiter>) -> Result<Self, Fault> {
@@ -116,7 +119,10 @@ fn decimal_mark(body: &[Row], layout: &Layout, delimiter: Delimiter) -> Result<D
     for row in body {
         for column in layout.columns.start..layout.columns.end.min(row.width()) {
             let cell = row.cell(column);
-            match (DecimalMark::Point.parse(cell), DecimalMark::Comma.parse(cell)) {
+            match (
+                DecimalMark::Point.parse(cell),
+                DecimalMark::Comma.parse(cell),
+            ) {
                 (Some(_), None) => return Ok(DecimalMark::Point),
                 (None, Some(_)) => return Ok(DecimalMark::Comma),
                 (Some(point), Some(comma)) if point != comma => {
@@ -145,8 +151,15 @@ fn why_no_number(cell: &str, mark: DecimalMark) -> String {
     if cell.is_empty() {
         "the cell is empty, and every cell needs a number".into()
     } else if cells::is_number(cell) {
-        let mark = if mark == DecimalMark::Point { "point" } else { "comma" };
-        format!("{} does not fit the other numbers, which have a decimal {mark}", quoted(cell))
+        let mark = if mark == DecimalMark::Point {
+            "point"
+        } else {
+            "comma"
+        };
+        format!(
+            "{} does not fit the other numbers, which have a decimal {mark}",
+            quoted(cell)
+        )
     } else {
         format!("{} is not a finite number", quoted(cell))
     }

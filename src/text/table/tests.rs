@@ -26,7 +26,11 @@ const SPELLINGS: &[&str] = &[
 fn every_spelling_gives_the_same_numbers() {
     for text in SPELLINGS {
         let table = parse(text).unwrap_or_else(|fault| panic!("{text:?}: {fault}"));
-        assert_eq!((table.columns(), table.values()), (2, &[1.5, -2.0, 3000.0, 4.0][..]), "{text:?}");
+        assert_eq!(
+            (table.columns(), table.values()),
+            (2, &[1.5, -2.0, 3000.0, 4.0][..]),
+            "{text:?}"
+        );
         if text.contains('b') {
             assert_eq!(table.column_names().unwrap(), ["a", "b"], "{text:?}");
         }
@@ -39,16 +43,28 @@ fn every_spelling_gives_the_same_numbers() {
 #[test]
 fn a_wrong_or_ambiguous_cell_is_named() {
     for (text, message) in [
-        ("1,2x\n3,4\n", "line 1, column 2: `2x` is not a finite number"),
+        (
+            "1,2x\n3,4\n",
+            "line 1, column 2: `2x` is not a finite number",
+        ),
         ("l,2\n3,4\n5,6\n", "line 1, column 1: `l` is not"),
         ("NaN\n1\n2\n", "line 1, column 1: `NaN` is not"),
         ("1,2\n\n\n#N/A,4\n", "line 4, column 1: `#N/A` is not"),
         ("1,2\n3,1e999\n", "line 2, column 2"),
         ("1,2,3\n4,,6\n", "line 2, column 2: the cell is empty"),
         (",2\n3,4\n5,6\n", "line 1, column 1: the cell is empty"),
-        ("1,2\n3,4,5\n6,7\n", "line 2, column 3: this row ends after column 3"),
-        ("1\n3,4\n6,7\n", "line 1, column 2: this row ends after column 1"),
-        ("1,234\t5\n", "line 1, column 1: `1,234` could be 1234 or 1.234"),
+        (
+            "1,2\n3,4,5\n6,7\n",
+            "line 2, column 3: this row ends after column 3",
+        ),
+        (
+            "1\n3,4\n6,7\n",
+            "line 1, column 2: this row ends after column 1",
+        ),
+        (
+            "1,234\t5\n",
+            "line 1, column 1: `1,234` could be 1234 or 1.234",
+        ),
         ("1.234;5\n", "could be 1.234 or 1234"),
         ("1,5;2.5\n", "line 1, column 2: `2.5` does not fit"),
         ("a,b\n", "no rows of numbers"),
@@ -61,7 +77,10 @@ fn a_wrong_or_ambiguous_cell_is_named() {
 
 #[test]
 fn a_title_is_passed_over_aloud() {
-    assert_eq!(parse("Run 7\nx,y\n1,2\n").unwrap().warnings(), ["line 1 was taken for a title: `Run 7`"]);
+    assert_eq!(
+        parse("Run 7\nx,y\n1,2\n").unwrap().warnings(),
+        ["line 1 was taken for a title: `Run 7`"]
+    );
 }
 
 #[test]
@@ -77,8 +96,16 @@ fn fuzzed_tables_are_rectangles_or_errors() {
         if let Ok(table) = Table::parse(text, None) {
             assert!(table.rows() > 0 && table.values().iter().all(|value| value.is_finite()));
             assert_eq!(table.values().len(), table.rows() * table.columns());
-            assert!(table.column_names().is_none_or(|names| names.len() == table.columns()));
-            assert!(table.row_names().is_none_or(|names| names.len() == table.rows()));
+            assert!(
+                table
+                    .column_names()
+                    .is_none_or(|names| names.len() == table.columns())
+            );
+            assert!(
+                table
+                    .row_names()
+                    .is_none_or(|names| names.len() == table.rows())
+            );
         }
     });
 }

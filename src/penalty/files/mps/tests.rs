@@ -1,0 +1,202 @@
+use super::*;
+use crate::penalty::{Problem, Program, Relation};
+use crate::text::fuzz::fuzz;
+
+const FREE: &str = "\
+* Every section, in free form.
+NAME plan
+OBJSENSE
+    MAX
+ROWS
+ N cost
+ N spare
+ L most
+ G least
+ E above
+ E below
+ L x
+COLUMNS
+ x cost 1 most 2
+ x least 1 above 1
+ x below 1 x 1
+y cost -1.5D0 spare 9
+ z cost 0
+ w cost 0
+RHS
+ cost 100 most 4
+ rhs least 1 above 2
+ rhs below 2
+ other below 7
+RANGES
+ most -3 least 3
+ above 1 below -1
+ x 1
+BOUNDS
+ UP set x 1e30
+ UP y -1
+ MI z
+ FX set w 2
+QMATRIX
+ x x -2
+ x y 1
+ y x 1
+QCMATRIX most
+ z z 3
+ENDATA
+";
+
+const FIXED: &str = "\
+NAME          TWO WORDS
+ROWS
+ N  THE COST
+ G  ROW 1
+COLUMNS
+    COL 1     THE COST          -3.0   ROW 1              1.0
+    2         THE COST          -3.0
+RHS
+              ROW 1              0.5
+BOUNDS
+ FR BND 1     2
+QUADOBJ
+    2         COL 1              1.0
+    COL 1     COL 1              2.0
+    2         2                  2.0
+ENDATA
+";
+
+fn program(text: &str) -> Program {
+    let Problem::Program(program) = parse(text).unwrap().problem;
+    program
+}
+
+fn limits(program: &Program) -> Vec<(&str, Relation, f64)> {
+    program
+        .constraints()
+        .iter()
+        .map(|each| (each.name.as_str(), each.relation, each.bound))
+        .collect()
+}
+
+#[test]
+fn every_section_has_its_meaning() {
+    use Relation::{AtLeast, AtMost, Equal};
+    let program = program(FREE);
+    assert!(program.maximizes());
+    let point = [2.0, 3.0, 5.0, 7.0];
+    assert_eq!(
+        program.objective().value(&point),
+        2.0 - 4.5 - 100.0 - 4.0 + 6.0
+    );
+    assert_eq!(program.constraints()[0].function.value(&point), 4.0 + 75.0);
+    assert_eq!(
+        limits(&program),
+        [
+            ("most.lower", AtLeast, 1.0),
+            ("most.upper", AtMost, 4.0),
+            ("least.lower", AtLeast, 1.0),
+            ("least.upper", AtMost, 4.0),
+            ("above.lower", AtLeast, 2.0),
+            ("above.upper", AtMost, 3.0),
+            ("below.lower", AtLeast, 1.0),
+            ("below.upper", AtMost, 2.0),
+            ("x.row.lower", AtLeast, -1.0),
+            ("x.row.upper", AtMost, 0.0),
+            ("x.lower", AtLeast, 0.0),
+            ("y.upper", AtMost, -1.0),
+            ("w.fixed", Equal, 2.0),
+        ]
+    );
+    assert_eq!(parse(FREE).unwrap().warnings.len(), 2);
+}
+
+#[test]
+fn fixed_form_allows_spaces_in_names() {
+    let program = program(FIXED);
+    assert_eq!(program.variables(), ["COL 1", "2"]);
+    assert_eq!(program.objective().value(&[1.0, 1.0]), -3.0);
+    assert_eq!(
+        limits(&program),
+        [
+            ("ROW 1", Relation::AtLeast, 0.5),
+            ("COL 1.lower", Relation::AtLeast, 0.0)
+        ]
+    );
+}
+
+#[test]
+fn faults_are_placed_and_named() {
+    for (sample, from, to, message) in [
+        (
+            FREE,
+            " y x 1\n",
+            " y x 2\n",
+            "line 36, column 6: the matrix is not symmetric",
+        ),
+        (FREE, " y x 1\n", "", "not symmetric"),
+        (
+            FREE,
+            "QMATRIX",
+            "QUADOBJ",
+            "line 37, column 6: line 36 gave this entry already",
+        ),
+        (
+            FREE,
+            " z cost 0",
+            " m 'MARKER' 'INTORG'",
+            "line 18, column 4: integer variables",
+        ),
+        (FREE, " MI z", " BV z", "integer variables"),
+        (
+            FREE,
+            " MI z",
+            " MI q",
+            "line 32, column 5: COLUMNS has no column `q`",
+        ),
+        (
+            FREE,
+            "spare 9",
+            "spare",
+            "line 17, column 20: a number is missing",
+        ),
+        (FREE, "spare 9", "spare 9,5", "`9,5` is not a finite number"),
+        (
+            FREE,
+            "spare 9",
+            "cost 9",
+            "has a value in row `cost` already",
+        ),
+        (
+            FREE,
+            "RANGES",
+            "SOS",
+            "line 25, column 1: the section `SOS` is not supported",
+        ),
+        (
+            FREE,
+            "ENDATA\n",
+            "",
+            "line 39: the file ends without ENDATA",
+        ),
+        (FIXED, "0.5", "0.x", "line 9, column 25: `0.x` is not"),
+    ] {
+        let fault = parse(&sample.replace(from, to)).unwrap_err().to_string();
+        assert!(fault.contains(message), "{to}: {fault}");
+    }
+}
+
+#[test]
+fn fuzzed_files_are_programs_or_errors() {
+    fuzz(&[FREE, FIXED], |text| {
+        if let Ok(ProblemFile {
+            problem: Problem::Program(program),
+            ..
+        }) = parse(&text.content)
+        {
+            // This panics if a function uses a variable that the program lacks.
+            let x = vec![1.0; program.variables().len()];
+            program
+                .functions()
+                .for_each(|function| _ = function.value(&x));
+        }
+    });
+}
