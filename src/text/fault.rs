@@ -73,21 +73,29 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("`{}`", shown.replace(char::is_control, "\u{fffd}"))
 }
 
-/// The first of `known` that `word` could be a slip for: one that differs in case, in one letter, or
-/// in the order of two.
+/// The one of `known` that `word` could be a slip for: one that differs in case, or else in one
+/// letter or the order of two.
 pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let letters = |word: &str| word.to_lowercase().chars().collect::<Vec<_>>();
     let typed = letters(word);
-    known.into_iter().find(|candidate| {
+    let distance = |candidate: &'a str| {
         let meant = letters(candidate);
         let shared = typed.iter().zip(&meant).take_while(|(a, b)| a == b).count();
-        match (&typed[shared..], &meant[shared..]) {
-            ([], [] | [_]) | ([_], []) => true,
+        let near = match (&typed[shared..], &meant[shared..]) {
+            ([], []) => return Some((0, candidate)),
+            // Any two short names are a letter apart.
+            _ if typed.len() < 3 => false,
+            ([], rest) | (rest, []) => rest.len() == 1,
             ([a, b, typed @ ..], [c, d, meant @ ..]) if (a, b, typed) == (d, c, meant) => true,
-            ([], _) | (_, []) => false,
             (typed, meant) => {
                 typed[1..] == meant[1..] || typed[1..] == *meant || *typed == meant[1..]
             }
-        }
-    })
+        };
+        near.then_some((1, candidate))
+    };
+    known
+        .into_iter()
+        .filter_map(distance)
+        .min()
+        .map(|best| best.1)
 }

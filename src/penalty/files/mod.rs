@@ -1,10 +1,13 @@
 //! Readers of problem files.
 
+mod document;
+mod expression;
 mod mps;
+mod sdpa;
 
 use std::path::Path;
 
-use super::{Error, Program, Result};
+use super::{Error, Program, Result, Semidefinite};
 use crate::text::{Fault, Text};
 
 /// What a problem file holds.
@@ -13,6 +16,8 @@ use crate::text::{Fault, Text};
 pub enum Problem {
     /// A program for [`solve`](super::solve).
     Program(Program),
+    /// A program for [`Semidefinite::solve`].
+    Semidefinite(Semidefinite),
 }
 
 /// A problem as it was read, in one of the formats of `docs/problem-files.md`.
@@ -52,6 +57,9 @@ impl ProblemFile {
             .to_string_lossy()
             .to_lowercase();
         let mut file = match extension.as_str() {
+            "toml" => document::parse_toml(&text.content),
+            "json" => document::parse_json(&text.content),
+            "dat-s" => sdpa::parse(&text.content),
             "qps" | "mps" => mps::parse(&text.content),
             _ => Err(Fault::new(
                 "the name must end in .toml, .json, .qps, .mps or .dat-s, to tell the format",

@@ -65,8 +65,10 @@ ENDATA
 ";
 
 fn program(text: &str) -> Program {
-    let Problem::Program(program) = parse(text).unwrap().problem;
-    program
+    match parse(text).unwrap().problem {
+        Problem::Program(program) => program,
+        other => panic!("{other:?}"),
+    }
 }
 
 fn limits(program: &Program) -> Vec<(&str, Relation, f64)> {
