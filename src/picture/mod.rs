@@ -2,7 +2,9 @@
 
 mod alpha;
 mod basis;
+mod exif;
 mod geometry;
+mod ifd;
 mod metadata;
 mod quality;
 mod read;
@@ -86,7 +88,7 @@ impl Picture {
 
     /// Writes the picture atomically, in the format that the extension of `path` names.
     ///
-    /// It is converted to what that format can hold: [`ImageWriter::check`] tells what is lost.
+    /// It is converted to what that format can hold: [`ImageWriter::losses`] tells what is lost.
     ///
     /// # Errors
     /// If the extension is not that of an [`ImageFormat`], or the file cannot be written.
@@ -159,6 +161,11 @@ impl Picture {
             metadata: self.metadata.clone(),
             ..*self
         }
+    }
+
+    /// The channels of colour, alpha and any further ones.
+    fn stored_channels(&self) -> usize {
+        self.channels + usize::from(self.alpha.is_some()) + self.bands.len()
     }
 
     fn check_finite(&self) -> Result<()> {

@@ -1,5 +1,8 @@
 //! The types that samples are stored in.
 
+use std::borrow::Cow;
+use std::mem::discriminant;
+
 /// The sample type asked of a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -75,9 +78,6 @@ pub(super) trait Sample: bytemuck::Pod + Default + PartialOrd + Send + Sync {
 
     fn wrap(samples: Vec<Self>) -> Samples;
 
-    /// The samples, if they are of this type.
-    fn within(samples: &Samples) -> Option<&[Self]>;
-
     /// The sample on the scale of 0 to 1.
     #[inline(always)]
     fn value(self) -> f64 {
@@ -116,13 +116,6 @@ macro_rules! sample {
 
             fn wrap(samples: Vec<Self>) -> Samples {
                 Samples::$variant(samples)
-            }
-
-            fn within(samples: &Samples) -> Option<&[Self]> {
-                match samples {
-                    Samples::$variant(samples) => Some(samples),
-                    _ => None,
-                }
             }
         }
 
@@ -194,10 +187,21 @@ impl Samples {
     }
 
     /// `f(index, value)` of each sample, at `depth` or else in the type of `self`.
-    pub(super) fn map(&self, depth: Option<Depth>, mut f: impl FnMut(usize, f64) -> f64) -> Self {
+    pub(super) fn map(&self, depth: Option<Depth>, f: impl FnMut(usize, f64) -> f64) -> Self {
+        self.map_into(self.zeros(self.count(), depth), f)
+    }
+
+    /// The same values in the type of `other`.
+    pub(super) fn like(&self, other: &Self) -> Cow<'_, Self> {
+        if discriminant(self) == discriminant(other) {
+            return Cow::Borrowed(self);
+        }
+        Cow::Owned(self.map_into(other.zeros(self.count(), None), |_, value| value))
+    }
+
+    fn map_into(&self, mut result: Self, mut f: impl FnMut(usize, f64) -> f64) -> Self {
         /// Samples converted at a time, so that the two types are decided apart.
         const RUN: usize = 1024;
-        let mut result = self.zeros(self.count(), depth);
         let mut values = Vec::with_capacity(RUN);
         for start in (0..self.count()).step_by(RUN) {
             values.clear();

@@ -1,65 +1,70 @@
 //! Pictures to image files.
 
-use std::io::{self, Cursor, Write};
+mod fitted;
+mod format;
+mod jpeg;
+mod png;
+mod tiff;
+mod webp;
+
+pub use format::ImageFormat;
+
+use std::io::{self, Write};
 use std::path::Path;
 
-use image::{ExtendedColorType as Color, ImageEncoder, codecs};
-use tiff::encoder::{TiffEncoder, colortype};
-
-use super::{Depth, Picture, Samples};
+use super::Picture;
 use crate::{Error, Result, Store};
+use fitted::Fitted;
 
-/// A format that pictures can be written in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ImageFormat {
-    /// PNG: 8 or 16 bits, with alpha.
-    Png,
-    /// JPEG: 8 bits, lossy, without alpha.
-    Jpeg,
-    /// TIFF: every sample type, with alpha and pages.
-    Tiff,
-}
-
-impl ImageFormat {
-    /// The format that the extension of `path` names, in either letter case.
-    ///
-    /// # Errors
-    /// If it names none that can be written.
-    pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
-        let extension = path
-            .as_ref()
-            .extension()
-            .unwrap_or_default()
-            .to_ascii_lowercase();
-        match extension.as_encoded_bytes() {
-            b"png" => Ok(Self::Png),
-            b"jpg" | b"jpeg" => Ok(Self::Jpeg),
-            b"tif" | b"tiff" => Ok(Self::Tiff),
-            _ => Err(Error::write(
-                path,
-                io::Error::other("its extension is not png, jpg or tif"),
-            )),
-        }
-    }
-}
-
-/// Writes image files.
+/// Writes image files, with their alpha, colour profile, EXIF data and resolution.
+///
+/// A picture keeps its depth and its channels where the format can hold them, and is converted
+/// where it cannot. [`ImageWriter::losses`] tells how.
 #[derive(Clone, Debug)]
 pub struct ImageWriter {
     format: ImageFormat,
+    quality: u8,
 }
 
 impl ImageWriter {
+    /// The default quality of a JPEG.
+    pub const DEFAULT_QUALITY: u8 = 95;
+
     /// A writer of `format`.
     pub fn new(format: ImageFormat) -> Self {
-        Self { format }
+        Self {
+            format,
+            quality: Self::DEFAULT_QUALITY,
+        }
     }
 
-    /// Writes `pages` to the file `path`, atomically.
+    /// Sets the quality of a JPEG, which is held to the range 1 to 100. Other formats are lossless.
+    #[must_use]
+    pub fn quality(mut self, quality: u8) -> Self {
+        self.quality = quality.clamp(1, 100);
+        self
+    }
+
+    /// Finds out whether `pages` can be written to the file `path`, and leaves nothing behind.
     ///
     /// # Errors
-    /// If the format cannot hold the pages, or the file cannot be written.
+    /// If the format cannot hold their number or size, and as for [`Store::check`].
+    pub fn check(&self, store: &Store, path: impl AsRef<Path>, pages: &[Picture]) -> Result<()> {
+        self.format
+            .admit(pages)
+            .map_err(|cause| Error::write(&path, cause))?;
+        store.check(path)
+    }
+
+    /// What the format cannot keep of `picture`, one line each.
+    pub fn losses(&self, picture: &Picture) -> Vec<String> {
+        fitted::losses(picture, self.format)
+    }
+
+    /// Writes `pages` to the file `path`, atomically. Only TIFF holds more than one.
+    ///
+    /// # Errors
+    /// As for [`ImageWriter::check`], and if the disk fails.
     pub fn save(&self, store: &Store, path: impl AsRef<Path>, pages: &[Picture]) -> Result<()> {
         store.write(path, |out| self.encode(pages, out))
     }
@@ -67,63 +72,41 @@ impl ImageWriter {
     /// Writes `pages` to `out`.
     ///
     /// # Errors
-    /// If the format cannot hold the pages, or `out` fails.
+    /// If the format cannot hold their number or size, or `out` fails.
     pub fn encode(&self, pages: &[Picture], mut out: impl Write) -> io::Result<()> {
-        let [page] = pages else {
-            return Err(io::Error::other("one page is written at a time"));
-        };
-        let (width, height, grey) = (page.width as u32, page.height as u32, page.channels == 1);
-        let narrow = if grey { Color::L8 } else { Color::Rgb8 };
-        let wide = if grey { Color::L16 } else { Color::Rgb16 };
-        let at = |depth| page.samples.at_depth(depth);
-        match (self.format, page.depth()) {
-            (ImageFormat::Png, Depth::Eight) => codecs::png::PngEncoder::new(out).write_image(
-                page.samples.bytes(),
-                width,
-                height,
-                narrow,
-            ),
-            (ImageFormat::Png, _) => codecs::png::PngEncoder::new(out).write_image(
-                at(Depth::Sixteen).bytes(),
-                width,
-                height,
-                wide,
-            ),
-            (ImageFormat::Jpeg, _) => codecs::jpeg::JpegEncoder::new_with_quality(out, 95)
-                .write_image(at(Depth::Eight).bytes(), width, height, narrow),
-            (ImageFormat::Tiff, depth) => {
-                let mut file = Cursor::new(Vec::new());
-                let mut tiff = TiffEncoder::new(&mut file).map_err(io::Error::other)?;
-                match (at(depth), grey) {
-                    (Samples::U8(s), true) => {
-                        tiff.write_image::<colortype::Gray8>(width, height, &s)
-                    }
-                    (Samples::U8(s), false) => {
-                        tiff.write_image::<colortype::RGB8>(width, height, &s)
-                    }
-                    (Samples::U16(s), true) => {
-                        tiff.write_image::<colortype::Gray16>(width, height, &s)
-                    }
-                    (Samples::U16(s), false) => {
-                        tiff.write_image::<colortype::RGB16>(width, height, &s)
-                    }
-                    (Samples::F32(s), true) => {
-                        tiff.write_image::<colortype::Gray32Float>(width, height, &s)
-                    }
-                    (Samples::F32(s), false) => {
-                        tiff.write_image::<colortype::RGB32Float>(width, height, &s)
-                    }
-                    (_, true) => {
-                        tiff.write_image::<colortype::Gray64Float>(width, height, &page.values())
-                    }
-                    (_, false) => {
-                        tiff.write_image::<colortype::RGB64Float>(width, height, &page.values())
-                    }
-                }
-                .map_err(io::Error::other)?;
-                return out.write_all(file.get_ref());
-            }
-        }
-        .map_err(io::Error::other)
+        self.format.admit(pages)?;
+        let pages: Vec<_> = pages
+            .iter()
+            .map(|page| Fitted::new(page, self.format))
+            .collect();
+        match self.format {
+            ImageFormat::Png => png::write(&pages[0], &mut out),
+            ImageFormat::Jpeg => jpeg::write(&pages[0], self.quality, &mut out),
+            ImageFormat::Tiff => tiff::write(&pages, &mut out),
+            ImageFormat::WebP => webp::write(&pages[0], &mut out),
+        }?;
+        out.flush()
     }
+}
+
+/// Writes an 8-bit page through an encoder of the `image` crate, into memory.
+fn encode_with(mut encoder: impl image::ImageEncoder, page: &Fitted) -> io::Result<()> {
+    use image::ExtendedColorType::{L8, La8, Rgb8, Rgba8};
+    if let Some(profile) = page.profile {
+        encoder
+            .set_icc_profile(profile.into())
+            .map_err(io::Error::other)?;
+    }
+    if let Some(exif) = &page.exif {
+        encoder
+            .set_exif_metadata(exif.clone().into_bytes())
+            .map_err(io::Error::other)?;
+    }
+    let mut samples = Vec::with_capacity(page.row_bytes() * page.picture.height);
+    page.rows(false, |row| samples.write_all(row))?;
+    let (width, height) = (page.picture.width as u32, page.picture.height as u32);
+    let colour = [L8, La8, Rgb8, Rgba8][page.channels() - 1];
+    encoder
+        .write_image(&samples, width, height, colour)
+        .map_err(io::Error::other)
 }
