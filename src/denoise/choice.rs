@@ -1,21 +1,189 @@
-//! What the denoiser estimates from its picture.
+//! What the denoiser estimates from its picture: the noise, and the weights that suit it.
+
+use std::sync::OnceLock;
 
 use super::Denoiser;
-use crate::picture::ColorSpace;
+use super::settings::not_negative;
+use crate::Result;
+use crate::path::{Monitor, Noise};
+use crate::select::{DIGITS, Grain, Subject, Trial, least_risk, rounded};
 
-/// Chroma's weight as a multiple of ρ, which suits white noise on photos.
+/// The chroma factor where the picture gives no reason for another. It suits white noise on photos.
 const USUAL_CHROMA: f64 = 2.5;
+/// The least chroma factor that is chosen. Compression wipes chroma's noise from the flat places
+/// where it is measured, and leaves it elsewhere.
+const LEAST_CHROMA: f64 = 1.5;
+/// The greatest. Beyond it, a weight that the user gives would drain the colour from the picture.
+const MOST_CHROMA: f64 = 8.0;
+/// The best weight is near this multiple of the noise's natural weight.
+const LUMA_GUESS: f64 = 0.6;
+/// The same for chroma, which has less detail to lose.
+const CHROMA_GUESS: f64 = 1.4;
 
 /// Estimates that are made once, when first needed.
 #[derive(Default)]
-pub(super) struct Findings {}
+pub(super) struct Findings {
+    grains: OnceLock<Vec<Grain>>,
+    choice: OnceLock<Choice>,
+}
+
+#[derive(Clone, Copy)]
+struct Choice {
+    rho: f64,
+    chroma: f64,
+}
 
 impl Denoiser<'_> {
+    /// The standard deviation of the noise in one sample: [`Settings::sigma`](super::Settings::sigma),
+    /// or else an estimate. For Poisson noise it is the RMS over the picture.
+    pub fn sigma(&self) -> f64 {
+        let estimate = || Grain::sigma(&self.subject(), self.grains());
+        self.settings.sigma.unwrap_or_else(estimate)
+    }
+
+    /// For Poisson noise, an estimate of the value that one count adds to a sample.
+    pub fn gain(&self) -> Option<f64> {
+        (self.settings.noise == Noise::Poisson).then(|| {
+            let gains = self
+                .grains()
+                .iter()
+                .map(Grain::gain)
+                .filter(|&gain| gain > 0.0);
+            gains.clone().sum::<f64>() / gains.count().max(1) as f64
+        })
+    }
+
     /// The chroma planes' weight, as a multiple of ρ. It is 1 where there are no such planes.
+    ///
+    /// Unless the settings give it, it is the ratio of chroma's best weight to luma's, to three
+    /// digits. Finding those takes as long as [`Denoiser::suggested_rho`], which then is free.
     pub fn chroma(&self) -> f64 {
-        match (self.picture.channels(), self.settings.space()) {
-            (3, ColorSpace::Opponent) => self.settings.chroma.unwrap_or(USUAL_CHROMA),
-            _ => 1.0,
+        if !self.subject().has_chroma() {
+            return 1.0;
+        }
+        // Whatever stops the search will stop the solve too, and is reported there.
+        let chosen = || {
+            self.choice(Monitor::SILENT)
+                .map_or(USUAL_CHROMA, |choice| choice.chroma)
+        };
+        self.settings.chroma.unwrap_or_else(chosen)
+    }
+
+    /// The weight of least estimated error, to three digits. It is 0 for a picture without noise.
+    ///
+    /// A large picture is judged by a sample of tiles. The same picture and settings always give
+    /// the same weight.
+    ///
+    /// # Errors
+    /// If the listener cancels.
+    pub fn suggested_rho(&self) -> Result<f64> {
+        Ok(self.choice(self.monitor)?.rho)
+    }
+
+    /// An estimate of the result's mean squared error against the clean picture, at each of `weights`.
+    ///
+    /// Differences between them are more exact than their level, which rests on [`Denoiser::sigma`]
+    /// and can even fall below 0. Under a blur, frequencies that it has erased do not count.
+    ///
+    /// # Errors
+    /// If a weight is negative or not finite, or the listener cancels.
+    pub fn risks(&self, weights: &[f64]) -> Result<Vec<f64>> {
+        weights.iter().try_for_each(|&rho| not_negative("ρ", rho))?;
+        let subject = self.subject();
+        let trial = Trial::new(
+            &subject,
+            self.grains(),
+            &self.weighted_planes(self.chroma()),
+        );
+        let mut risk = trial.descent()?;
+        let mut falling: Vec<_> = (0..weights.len()).collect();
+        falling.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+        let mut risks = vec![0.0; weights.len()];
+        for (done, index) in falling.into_iter().enumerate() {
+            self.monitor
+                .report(weights[index], 0, done as f64 / weights.len() as f64)?;
+            risks[index] = risk(weights[index])?;
+        }
+        Ok(risks)
+    }
+
+    fn choice(&self, monitor: Monitor) -> Result<Choice> {
+        if let Some(&choice) = self.findings.choice.get() {
+            return Ok(choice);
+        }
+        let Choice { rho, chroma } = self.choose(monitor)?;
+        let [rho, chroma] = [rho, chroma].map(|value| rounded(value, DIGITS));
+        Ok(*self.findings.choice.get_or_init(|| Choice { rho, chroma }))
+    }
+
+    fn choose(&self, monitor: Monitor) -> Result<Choice> {
+        let best = |planes: &[_], guess| self.best_weight(planes, guess, monitor);
+        let fixed = if self.subject().has_chroma() {
+            self.settings.chroma
+        } else {
+            Some(1.0)
+        };
+        if let Some(chroma) = fixed {
+            let rho = best(&self.weighted_planes(chroma), LUMA_GUESS)?;
+            return Ok(Choice { rho, chroma });
+        }
+        let luma = best(&[(0, 1.0)], LUMA_GUESS)?;
+        let colour = best(&[(1, 1.0), (2, 1.0)], CHROMA_GUESS)?;
+        if colour == 0.0 {
+            return Ok(Choice {
+                rho: luma,
+                chroma: USUAL_CHROMA,
+            });
+        }
+        Ok(Choice {
+            rho: luma,
+            chroma: (colour / luma).clamp(LEAST_CHROMA, MOST_CHROMA),
+        })
+    }
+
+    /// The ρ of least risk for `planes`, each given by its number and its multiple of ρ.
+    fn best_weight(&self, planes: &[(usize, f64)], guess: f64, monitor: Monitor) -> Result<f64> {
+        let (subject, grains) = (self.subject(), self.grains());
+        let natural = |&(plane, multiple): &(usize, f64)| grains[plane].natural_weight() / multiple;
+        let natural = planes
+            .iter()
+            .map(natural)
+            .filter(|weight| weight.is_finite());
+        // Of white noise, the loss's gradient passes on only the kernel's norm.
+        let norm = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>().sqrt();
+        let passed = subject
+            .loss
+            .blur
+            .as_ref()
+            .map_or(1.0, |kernel| norm(kernel.values()));
+        let trial = Trial::new(&subject, grains, planes);
+        least_risk(guess * passed * natural.fold(0.0, f64::max), || {
+            let mut risk = trial.descent()?;
+            Ok(move |rho| monitor.report(rho, 0, 0.0).and_then(|()| risk(rho)))
+        })
+    }
+
+    fn weighted_planes(&self, chroma: f64) -> Vec<(usize, f64)> {
+        let planes = [1.0, chroma, chroma].into_iter().enumerate();
+        planes.take(self.picture.channels()).collect()
+    }
+
+    fn grains(&self) -> &[Grain] {
+        // The work is done outside the cell's lock: while it waits for its parallel tasks, this
+        // thread may take up another that asks for the same cell.
+        let known = &self.findings.grains;
+        known.get().unwrap_or_else(|| {
+            let grains = Grain::of_planes(&self.subject(), self.settings.sigma);
+            known.get_or_init(|| grains)
+        })
+    }
+
+    fn subject(&self) -> Subject<'_> {
+        Subject {
+            picture: self.picture,
+            space: self.settings.space(),
+            model: self.settings.model,
+            loss: self.settings.loss(),
         }
     }
 }

@@ -1,0 +1,185 @@
+//! The energy of 8×8 blocks, in bands of frequency.
+
+use std::array::from_fn;
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use pulp::Arch;
+use rayon::prelude::*;
+
+use crate::grid::Plane;
+use crate::picture::{ColorSpace, Picture};
+
+/// A block's side. Smaller blocks miss coarse grain, and larger ones are seldom free of detail.
+pub(super) const SIDE: usize = 8;
+/// The number of rings that a block's cosine coefficients fall into.
+pub(super) const BANDS: usize = 6;
+/// The least `x² + y²` of a coefficient in each band.
+const RINGS: [usize; BANDS] = [1, 3, 7, 16, 31, 54];
+/// About as many blocks are measured. They pin a variance to a few percent, in a millisecond.
+const ENOUGH: usize = 3000;
+/// The most blocks that are read together, side by side.
+const RUN: usize = 16;
+
+/// One number for each band, from coarse to fine.
+pub(super) type Bands = [f64; BANDS];
+type Square = [[f64; SIDE]; SIDE];
+
+/// What is measured of one block of one plane.
+#[derive(Clone, Copy)]
+pub(super) struct Block {
+    pub mean: f64,
+    /// The sums of squared coefficients, on the black and on the white squares of a checkerboard.
+    /// In noise the two halves are independent, so one can judge a block and the other measure it.
+    pub halves: [Bands; 2],
+    /// The share of pixels that equal the pixel below.
+    pub ties: f64,
+}
+
+impl Block {
+    pub fn is_constant(&self) -> bool {
+        self.halves == [[0.0; BANDS]; 2]
+    }
+
+    #[inline(always)]
+    fn at(plane: &Plane, left: usize, [cosines, transposed]: &[Square; 2]) -> Self {
+        // Without its first pixel, a constant block has coefficients of exactly 0.
+        let first = plane[(left, 0)];
+        let mut pixels = Square::default();
+        for (row, line) in pixels.iter_mut().zip(plane.rows()) {
+            for (pixel, value) in row.iter_mut().zip(&line[left..left + SIDE]) {
+                *pixel = value - first;
+            }
+        }
+        let coefficients = product(&product(cosines, &pixels), transposed);
+        let mut halves = [[0.0; BANDS]; 2];
+        for index in 1..SIDE * SIDE {
+            let (x, y) = (index % SIDE, index / SIDE);
+            halves[(x + y) % 2][BAND_OF[index]] += coefficients[y][x].powi(2);
+        }
+        let flat = pixels.as_flattened();
+        let ties = flat.iter().zip(&flat[SIDE..]).filter(|(a, b)| a == b);
+        Self {
+            mean: first + coefficients[0][0] / SIDE as f64,
+            halves,
+            ties: ties.count() as f64 / (SIDE * (SIDE - 1)) as f64,
+        }
+    }
+}
+
+/// The band of each coefficient, row after row.
+const BAND_OF: [usize; SIDE * SIDE] = {
+    let mut bands = [0; SIDE * SIDE];
+    let mut index = 0;
+    while index < bands.len() {
+        let radius = (index % SIDE).pow(2) + (index / SIDE).pow(2);
+        while bands[index] + 1 < BANDS && RINGS[bands[index] + 1] <= radius {
+            bands[index] += 1;
+        }
+        index += 1;
+    }
+    bands
+};
+
+/// The sum of `value(x, y)` over the coefficients of each band.
+pub(super) fn band_sums(value: impl Fn(usize, usize) -> f64) -> Bands {
+    let mut sums = [0.0; BANDS];
+    for index in 1..SIDE * SIDE {
+        sums[BAND_OF[index]] += value(index % SIDE, index / SIDE);
+    }
+    sums
+}
+
+/// The mean of `value(x, y)` over the coefficients of each band.
+pub(super) fn band_means(value: impl Fn(usize, usize) -> f64) -> Bands {
+    let (sums, counts) = (band_sums(value), band_sums(|_, _| 1.0));
+    from_fn(|band| sums[band] / counts[band])
+}
+
+/// The same visible blocks of each plane, spread over the picture. None if no block fits.
+pub(super) fn measure(picture: &Picture, space: ColorSpace) -> Vec<Vec<Block>> {
+    static BASIS: LazyLock<[Square; 2]> = LazyLock::new(|| {
+        let wave = |k: usize, i: usize| {
+            let norm = if k == 0 { 1.0 } else { 2.0 } / SIDE as f64;
+            norm.sqrt() * (PI * k as f64 * (i as f64 + 0.5) / SIDE as f64).cos()
+        };
+        [
+            from_fn(|k| from_fn(|i| wave(k, i))),
+            from_fn(|i| from_fn(|k| wave(k, i))),
+        ]
+    });
+    let (step, runs) = runs(picture.width(), picture.height());
+    let of_run = |&(x, y, width): &(usize, usize, usize)| -> Option<Vec<Vec<Block>>> {
+        let run = picture.crop(x, y, width, SIDE).ok()?;
+        let is_visible = |&left: &usize| {
+            run.alpha().is_none()
+                || (0..SIDE * SIDE).all(|i| run.is_visible(left + i % SIDE, i / SIDE))
+        };
+        let lefts: Vec<_> = (0..=width - SIDE)
+            .step_by(step)
+            .filter(is_visible)
+            .collect();
+        let of_plane = |index| measure_run(&run.plane(space, index), &lefts, &BASIS);
+        Some((0..picture.channels()).map(of_plane).collect())
+    };
+    let measured: Vec<_> = runs.par_iter().filter_map(of_run).collect();
+    let of_plane = |index: usize| {
+        measured
+            .iter()
+            .flat_map(|run| &run[index])
+            .copied()
+            .collect()
+    };
+    (0..picture.channels()).map(of_plane).collect()
+}
+
+fn measure_run(plane: &Plane, lefts: &[usize], basis: &[Square; 2]) -> Vec<Block> {
+    let mut blocks = Vec::with_capacity(lefts.len());
+    Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for &left in lefts {
+                blocks.push(Block::at(plane, left, basis));
+            }
+        },
+    );
+    blocks
+}
+
+/// The step from block to block, and the runs to read as `(x, y, width)`.
+/// In a small picture the blocks overlap; of a large one only some runs are taken.
+fn runs(width: usize, height: usize) -> (usize, Vec<(usize, usize, usize)>) {
+    if width < SIDE || height < SIDE {
+        return (SIDE, Vec::new());
+    }
+    let is_small = width * height < ENOUGH * SIDE * SIDE / 4;
+    let step = if is_small { SIDE / 2 } else { SIDE };
+    let [columns, rows] = [width, height].map(|length| (length - SIDE) / step + 1);
+    let across = columns.div_ceil(RUN);
+    let wanted = (across * rows * ENOUGH).div_ceil((columns * rows).max(ENOUGH));
+    let run = |number: usize| {
+        // Rows are taken evenly, and the golden ratio keeps successive runs far apart.
+        let (row, place) = if wanted == across * rows {
+            (number / across, number % across)
+        } else {
+            let turn = (number as f64 * 0.618_033_988_75).fract();
+            (number * rows / wanted, (turn * across as f64) as usize)
+        };
+        let blocks = RUN.min(columns - place * RUN);
+        (place * RUN * step, row * step, (blocks - 1) * step + SIDE)
+    };
+    (step, (0..wanted).map(run).collect())
+}
+
+#[inline(always)]
+fn product(left: &Square, right: &Square) -> Square {
+    let mut result = Square::default();
+    for (out, factors) in result.iter_mut().zip(left) {
+        for (factor, row) in factors.iter().zip(right) {
+            for (sum, value) in out.iter_mut().zip(row) {
+                *sum += factor * value;
+            }
+        }
+    }
+    result
+}

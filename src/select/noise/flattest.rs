@@ -1,0 +1,62 @@
+//! The spectrum of the blocks with the least detail.
+
+use std::array::from_fn;
+
+use super::blocks::{BANDS, Bands, Block, band_sums};
+
+/// Blocks are compared only with others of their brightness, in this many groups. Otherwise
+/// highlights and shadows, whose noise is clipped, would always be the flattest.
+const GROUPS: usize = 6;
+/// The fewest blocks that a group's estimate rests on.
+const FEWEST: usize = 8;
+/// A group above this multiple of the groups' median has no flat blocks, and is held there.
+const OUTLIER: f64 = 2.0;
+
+/// Blocks in groups of like brightness.
+pub(super) struct Groups(Vec<Vec<[Bands; 2]>>);
+
+impl Groups {
+    /// Groups at least one block, each by the brightness that comes with it.
+    pub fn new(mut blocks: Vec<(f64, &Block)>) -> Self {
+        blocks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let count = (blocks.len() / (8 * FEWEST)).clamp(1, GROUPS);
+        let start = |group| group * blocks.len() / count;
+        let group = |group| {
+            let members = &blocks[start(group)..start(group + 1)];
+            members.iter().map(|(_, block)| block.halves).collect()
+        };
+        Self((0..count).map(group).collect())
+    }
+
+    /// The variance of a coefficient of each band, in the flattest `share` of the blocks.
+    pub fn flattest(&self, share: f64) -> Bands {
+        let spectra: Vec<_> = self.0.iter().map(|group| flattest(group, share)).collect();
+        from_fn(|band| {
+            let mut levels: Vec<_> = spectra.iter().map(|spectrum| spectrum[band]).collect();
+            levels.sort_by(f64::total_cmp);
+            let count = levels.len();
+            let limit = OUTLIER * (levels[count / 2] + levels[(count - 1) / 2]) / 2.0;
+            levels.iter().map(|level| level.min(limit)).sum::<f64>() / count as f64
+        })
+    }
+}
+
+/// Each half of the coefficients is measured in the blocks where the *other* half is weakest.
+/// Judged by the same half, the blocks would be those where the noise happened to be low.
+fn flattest(blocks: &[[Bands; 2]], share: f64) -> Bands {
+    let kept = ((share * blocks.len() as f64) as usize)
+        .max(FEWEST)
+        .min(blocks.len());
+    let mut sums = [0.0; BANDS];
+    for (judge, measured) in [(0, 1), (1, 0)] {
+        let detail = |halves: &[Bands; 2]| halves[judge].iter().sum::<f64>();
+        let mut ranks: Vec<_> = blocks.iter().map(detail).zip(0..).collect();
+        ranks.select_nth_unstable_by(kept - 1, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        for &(_, index) in &ranks[..kept] {
+            let energies: &[Bands; 2] = &blocks[index];
+            sums = from_fn(|band| sums[band] + energies[measured][band]);
+        }
+    }
+    let sizes = band_sums(|_, _| kept as f64);
+    from_fn(|band| sums[band] / sizes[band])
+}

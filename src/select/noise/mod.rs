@@ -1,0 +1,252 @@
+//! The noise in each plane, as a spectrum.
+//!
+//! Demosaicking, a camera's own smoothing and JPEG all weaken the finest grain, so a level read at
+//! the finest scale can be several times too low. But at coarser scales, texture passes for noise.
+//! So every scale is measured in the flattest blocks, and what exceeds the finest band is believed
+//! only as far as it behaves like noise.
+
+mod blocks;
+mod flattest;
+#[cfg(test)]
+mod tests;
+
+use std::array::from_fn;
+
+use super::Subject;
+use crate::grid::Plane;
+use crate::grid::blur::Kernel;
+use crate::path::Noise;
+use blocks::{BANDS, Bands, Block, SIDE, band_means};
+use flattest::Groups;
+
+const FINEST: usize = BANDS - 1;
+/// The share of the blocks that is taken to hold noise alone. Even a forest has that many.
+const FLAT: f64 = 0.04;
+/// The share of the blocks in which noise is still about the same, while texture is far stronger.
+const PLAIN: f64 = 1.0 / 3.0;
+/// Pairs of evidence and belief: see [`belief`]. White noise on texture stays below the first, and
+/// slightly blurred noise reaches the second. At the third the noise has been through a camera's
+/// processing, which leaves about half as much again in detail as in flat places.
+const BELIEF: [(f64, f64); 3] = [(0.5, 0.0), (1.5, 1.0), (15.0, 1.5)];
+/// Noise levels off towards low frequencies, where the picture's own spectrum keeps rising. So each
+/// of the two coarsest bands may exceed the next by this factor at most.
+const LUMA_RISE: f64 = 1.5;
+/// The same for chroma's coarsest band. Cameras halve its resolution, so it levels off later.
+const CHROMA_RISE: f64 = 4.0;
+/// A band that keeps less than this share of its energy under a blur holds noise alone.
+const ERASED: f64 = 1e-3;
+
+/// The noise of one plane.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Grain {
+    /// The variance of a cosine coefficient in each band. For counts it is that at a value of 1,
+    /// and so the gain: the value of one count.
+    levels: Bands,
+    /// The plane's mean for counts, and otherwise 1.
+    exposure: f64,
+}
+
+impl Grain {
+    /// The noise of each plane. A known `sigma` fixes their joint level, and leaves their shapes.
+    pub fn of_planes(subject: &Subject, sigma: Option<f64>) -> Vec<Self> {
+        let blocks = blocks::measure(subject.picture, subject.space);
+        let of_plane = |plane: usize| match blocks[plane].len() {
+            0 => Self::of_sliver(subject, plane),
+            _ => Self::of_blocks(subject, &blocks, plane),
+        };
+        let mut grains: Vec<_> = (0..blocks.len()).map(of_plane).collect();
+        if let Some(sigma) = sigma {
+            if Self::sigma(subject, &grains) == 0.0 {
+                grains.iter_mut().for_each(|grain| grain.levels.fill(1.0));
+            }
+            let measured = Self::sigma(subject, &grains).max(f64::MIN_POSITIVE);
+            let rescale = |level: f64| (level.sqrt() / measured * sigma).powi(2);
+            for grain in grains.iter_mut().filter(|grain| grain.exposure > 0.0) {
+                grain.levels = grain.levels.map(rescale);
+            }
+        }
+        grains
+    }
+
+    /// The standard deviation of one of the picture's samples.
+    pub fn sigma(subject: &Subject, grains: &[Self]) -> f64 {
+        (subject.share() * grains.iter().map(Self::variance).sum::<f64>()).sqrt()
+    }
+
+    /// The variance of a pixel, on average.
+    pub fn variance(&self) -> f64 {
+        self.exposure * self.gain()
+    }
+
+    /// The variance of a pixel. For counts, of one whose value is 1.
+    pub fn gain(&self) -> f64 {
+        let total: f64 = blocks::band_sums(|_, _| 1.0)
+            .iter()
+            .zip(self.levels)
+            .map(|(n, v)| n * v)
+            .sum();
+        (total + self.levels[0]) / (SIDE * SIDE) as f64
+    }
+
+    /// The weight of the same order as the best one, if there is no blur.
+    pub fn natural_weight(&self) -> f64 {
+        // Grain of a few pixels across is what the penalty mostly works against.
+        (self.levels[1].midpoint(self.levels[2]) / self.exposure.max(f64::MIN_POSITIVE)).sqrt()
+    }
+
+    /// The variance of a cosine coefficient as a function of its frequency, in half-waves a pixel.
+    pub fn spectrum(&self) -> impl Fn(f64) -> f64 + Sync + use<> {
+        let centres = band_means(|x, y| (x as f64).hypot(y as f64) / SIDE as f64);
+        let points: [_; BANDS] = from_fn(|band| (centres[band], self.levels[band]));
+        move |frequency| interpolate(&points, frequency)
+    }
+
+    fn of_blocks(subject: &Subject, planes: &[Vec<Block>], plane: usize) -> Self {
+        let is_chroma = subject.has_chroma() && plane > 0;
+        let lights = &planes[if is_chroma { 0 } else { plane }];
+        let (blocks, exposure) = match subject.loss.noise {
+            Noise::Gaussian if is_drawing(lights) => return Self::white(0.0, 1.0),
+            Noise::Gaussian => (&planes[plane], 1.0),
+            Noise::Poisson => (
+                &lights.iter().map(per_unit_of_light).collect(),
+                lights.iter().map(|block| block.mean).sum::<f64>() / lights.len() as f64,
+            ),
+        };
+        // A constant block is padding, or burnt out. It says nothing of the rest.
+        let lively = lights
+            .iter()
+            .zip(blocks)
+            .filter(|(light, _)| !light.is_constant());
+        let lively: Vec<_> = lively.map(|(light, block)| (light.mean, block)).collect();
+        if lively.is_empty() {
+            return Self::white(0.0, exposure);
+        }
+        let groups = Groups::new(lively);
+        let levels = match &subject.loss.blur {
+            Some(kernel) => beneath_blur(&groups, kernel),
+            None => beneath_texture(&groups, is_chroma),
+        };
+        Self { levels, exposure }
+    }
+
+    /// White noise, from the median second difference along a picture too thin for a block.
+    fn of_sliver(subject: &Subject, plane: usize) -> Self {
+        /// Fewer differences cannot tell noise from a picture.
+        const FEWEST: usize = 16;
+        /// The median of the square of a standard normal variable.
+        const MEDIAN_SQUARE: f64 = 0.454_936;
+        let plane = subject.picture.plane(subject.space, plane);
+        let exposure = match subject.loss.noise {
+            Noise::Gaussian => 1.0,
+            Noise::Poisson => plane.mean(),
+        };
+        let mut squares = squared_bends(&plane);
+        if squares.len() < FEWEST || exposure == 0.0 {
+            return Self::white(0.0, exposure);
+        }
+        let middle = squares.len() / 2;
+        let median = *squares.select_nth_unstable_by(middle, f64::total_cmp).1;
+        Self::white(median / MEDIAN_SQUARE / exposure, exposure)
+    }
+
+    fn white(level: f64, exposure: f64) -> Self {
+        Self {
+            levels: [level; BANDS],
+            exposure,
+        }
+    }
+}
+
+/// The spectrum of the noise in a picture that has detail at every scale.
+fn beneath_texture(groups: &Groups, is_chroma: bool) -> Bands {
+    let [flat, plain] = [FLAT, PLAIN].map(|share| groups.flattest(share));
+    let excess = |levels: Bands| levels.map(|level| (level - levels[FINEST]).max(0.0));
+    let middle = |excess: Bands| {
+        if is_chroma {
+            excess[1]
+        } else {
+            excess[2].midpoint(excess[3])
+        }
+    };
+    let mut coarse = excess(flat);
+    let belief = belief(flat[FINEST], middle(coarse), middle(excess(plain)));
+    if is_chroma {
+        coarse[0] = coarse[0].min(CHROMA_RISE * coarse[1]);
+    } else {
+        coarse[1] = coarse[1].min(LUMA_RISE * coarse[2]);
+        coarse[0] = coarse[0].min(LUMA_RISE * coarse[1]);
+    }
+    coarse.map(|excess| flat[FINEST] + belief * excess)
+}
+
+/// How much of the middle bands' excess over the `finest` counts as noise. The evidence is the
+/// product of two signs: the excess is steep, and it is the same in `flat` blocks as in `plain` ones.
+fn belief(finest: f64, flat: f64, plain: f64) -> f64 {
+    if flat == 0.0 {
+        return 0.0;
+    }
+    let evidence = (flat / finest) * (flat / plain).min(1.0);
+    interpolate(
+        &BELIEF.map(|(evidence, belief)| (evidence.ln(), belief)),
+        evidence.ln(),
+    )
+}
+
+/// The spectrum of the noise in a blurred picture, whose own detail is as steep as any camera's
+/// noise. Only the bands that the blur has erased are read, and the coarser ones continue them.
+fn beneath_blur(groups: &Groups, kernel: &Kernel) -> Bands {
+    let power = kernel.power(SIDE, SIDE);
+    let kept = band_means(|x, y| power[(x, y)]);
+    let mut levels = groups.flattest(if kept[FINEST] < ERASED { PLAIN } else { FLAT });
+    for band in (0..FINEST).rev().filter(|&band| kept[band] >= ERASED) {
+        levels[band] = levels[band + 1];
+    }
+    levels
+}
+
+/// Whether the blocks are those of text or a diagram: much bare background, and edges between
+/// areas of one colour. Its least detailed blocks still hold edges, and no noise.
+fn is_drawing(blocks: &[Block]) -> bool {
+    let bare = blocks.iter().filter(|block| block.is_constant()).count();
+    let inked = blocks.iter().filter(|block| !block.is_constant());
+    let sharp = inked.filter(|block| block.ties > 1.0 / 3.0).count();
+    4 * bare >= blocks.len() && 2 * sharp >= blocks.len() - bare
+}
+
+/// A block of counts as it would be at a mean of 1: their variance is in proportion to their mean.
+fn per_unit_of_light(block: &Block) -> Block {
+    let light = block.mean.max(f64::MIN_POSITIVE);
+    Block {
+        halves: block.halves.map(|half| half.map(|energy| energy / light)),
+        ..*block
+    }
+}
+
+/// The squared second differences along the longer side, scaled to the variance of white noise.
+fn squared_bends(plane: &Plane) -> Vec<f64> {
+    let (width, values) = (plane.width(), plane.values());
+    let bend = |a: f64, b: f64, c: f64| (a - 2.0 * b + c).powi(2) / 6.0;
+    if width >= plane.height() {
+        let triples = plane.rows().flat_map(|row| row.windows(3));
+        triples
+            .map(|three| bend(three[0], three[1], three[2]))
+            .collect()
+    } else {
+        let columns = values.windows(2 * width + 1);
+        columns
+            .map(|run| bend(run[0], run[width], run[2 * width]))
+            .collect()
+    }
+}
+
+/// The broken line through `points`, which is level beyond its ends.
+fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
+    match points.iter().position(|point| x < point.0) {
+        Some(0) => points[0].1,
+        None => points[points.len() - 1].1,
+        Some(next) => {
+            let ((x0, y0), (x1, y1)) = (points[next - 1], points[next]);
+            y0 + (y1 - y0) * (x - x0) / (x1 - x0)
+        }
+    }
+}
