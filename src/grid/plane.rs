@@ -58,6 +58,10 @@ impl<T: Copy> Plane<T> {
         &self.values[y * self.width..][..self.width]
     }
 
+    pub fn row_mut(&mut self, y: usize) -> &mut [T] {
+        &mut self.values[y * self.width..][..self.width]
+    }
+
     pub fn rows(&self) -> ChunksExact<'_, T> {
         self.values.chunks_exact(self.width)
     }

@@ -1,11 +1,14 @@
 //! The regularization path of one plane: the image at the next lower ρ.
 
+mod blank;
+mod fidelity;
 mod lasso;
 mod loss;
 mod monitor;
 mod problem;
 mod tv;
 
+pub(crate) use blank::rho_max;
 pub(crate) use loss::Loss;
 pub use loss::Noise;
 pub(crate) use monitor::Monitor;
@@ -36,9 +39,7 @@ pub(crate) trait PlanePath: Send {
 pub(crate) fn follow(problem: Problem) -> Result<Box<dyn PlanePath>> {
     match problem.model {
         Model::Lasso => lasso::follow(problem),
-        Model::Tv | Model::Isotropic => {
-            Err(crate::Error::Setting("no solver serves this model".into()))
-        }
+        Model::Tv | Model::Isotropic => Ok(tv::follow(problem)),
     }
 }
 

@@ -1,0 +1,280 @@
+//! The engine of `tv`: exact solves along rows and along columns in turn, accelerated.
+//!
+//! It minimises the dual `½‖w − Dₕᵀp − Dᵥᵀq‖²` over `|p|, |q| ≤ ρ`. With `q` fixed, that is
+//! one-dimensional total variation in each row, and with `p` fixed, in each column. Chambolle and
+//! Pock (2015) show that alternating between two such blocks is a proximal gradient method, so
+//! Nesterov's momentum applies. A step carries news across the whole image, and so the number of
+//! steps hardly grows with ρ.
+
+mod string;
+mod strips;
+mod vector;
+
+use rayon::prelude::*;
+
+use super::engine::{Engine, convert};
+use super::input::Input;
+use super::lanes::{Aligned, LANES, Lanes, transpose, vectorised};
+use super::norm::within;
+use crate::grid::Real;
+use string::Strings;
+use strips::Strips;
+use vector::Lanewise;
+
+pub(super) struct Chains<T> {
+    width: usize,
+    height: usize,
+    rho: T,
+    /// Steps since the momentum was last at rest.
+    age: usize,
+    /// `p`, in strips of rows. All the others are in strips of columns.
+    across: Strips<T>,
+    /// `q`.
+    down: Strips<T>,
+    observed: Strips<T>,
+    /// What the rows are fitted to next: `w − Dᵥᵀq`, with momentum in `q`.
+    target: Strips<T>,
+    image: Strips<T>,
+}
+
+/// One thread's working space for a strip.
+struct Scratch<T> {
+    signal: Aligned<T>,
+    levels: Aligned<T>,
+}
+
+impl<T: Real> Scratch<T> {
+    fn new(stride: usize) -> Self {
+        Self {
+            signal: Aligned::zeros(stride),
+            levels: Aligned::zeros(stride),
+        }
+    }
+}
+
+impl<T: Lanewise> Chains<T> {
+    pub fn new(input: &Input) -> Self {
+        let (width, height) = (input.width(), input.height());
+        let columns = || Strips::zeros(width, height);
+        let mut observed = columns();
+        observed
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(index, strip)| {
+                for (y, lanes) in strip[..height].iter_mut().enumerate() {
+                    input.read(index * LANES, y, lanes);
+                }
+            });
+        Self {
+            width,
+            height,
+            rho: T::zero(),
+            age: 0,
+            across: Strips::zeros(height, width),
+            down: columns(),
+            observed,
+            target: columns(),
+            image: columns(),
+        }
+    }
+
+    fn solve_rows(&mut self, newton_steps: usize) {
+        let Self {
+            width,
+            rho,
+            ref target,
+            ..
+        } = *self;
+        let stride = self.across.stride();
+        let strips = self.across.par_iter_mut().enumerate();
+        strips.for_each_init(
+            || Scratch::new(stride),
+            |Scratch { signal, levels }, (index, flow)| {
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for (columns, tile) in target.iter().zip(signal.as_chunks_mut().0) {
+                            transpose(&columns.as_chunks().0[index], tile);
+                        }
+                        Strings {
+                            signal: &signal[..width],
+                            flow,
+                            levels,
+                            rho,
+                            steps: newton_steps,
+                        }
+                        .tighten();
+                    },
+                );
+            },
+        );
+    }
+
+    fn solve_columns(&mut self, newton_steps: usize, momentum: T, keep_image: bool) {
+        let Self {
+            height,
+            rho,
+            ref across,
+            ..
+        } = *self;
+        let stride = self.down.stride();
+        let strips = (
+            self.down.par_iter_mut(),
+            self.observed.par_iter(),
+            self.target.par_iter_mut(),
+            self.image.par_iter_mut(),
+        );
+        strips.into_par_iter().enumerate().for_each_init(
+            || Scratch::new(stride),
+            |Scratch { signal, levels }, (index, (flow, observed, target, image))| {
+                let levels = if keep_image { image } else { &mut levels[..] };
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        let tiles = signal
+                            .as_chunks_mut()
+                            .0
+                            .iter_mut()
+                            .zip(observed.as_chunks::<LANES>().0);
+                        for (rows, (tile, observed)) in across.iter().zip(tiles) {
+                            let mut inflow = rows.as_chunks().0[index];
+                            let before = rows[(index * LANES).saturating_sub(1)..].as_flattened();
+                            for (flow, &before) in inflow[usize::from(index == 0)..]
+                                .as_flattened_mut()
+                                .iter_mut()
+                                .zip(before)
+                            {
+                                *flow -= before;
+                            }
+                            transpose(&inflow, tile);
+                            for (value, &observed) in tile
+                                .as_flattened_mut()
+                                .iter_mut()
+                                .zip(observed.as_flattened())
+                            {
+                                *value += observed;
+                            }
+                        }
+                        target.copy_from_slice(observed);
+                        add_divergence(target, -momentum, flow);
+                        Strings {
+                            signal: &signal[..height],
+                            flow,
+                            levels,
+                            rho,
+                            steps: newton_steps,
+                        }
+                        .tighten();
+                        add_divergence(target, T::one() + momentum, flow);
+                    },
+                );
+            },
+        );
+    }
+}
+
+/// Adds `factor · (flowᵢ − flowᵢ₋₁)`, which is `−factor · Dᵀflow`, to each vector of `out`.
+#[inline(always)]
+fn add_divergence<T: Real>(out: &mut [Lanes<T>], factor: T, flow: &[Lanes<T>]) {
+    let (flow, (first, rest)) = (
+        flow.as_flattened(),
+        out.as_flattened_mut().split_at_mut(LANES),
+    );
+    for (out, &flow) in first.iter_mut().zip(flow) {
+        *out += factor * flow;
+    }
+    for ((out, &flow), &before) in rest.iter_mut().zip(&flow[LANES..]).zip(flow) {
+        *out += factor * (flow - before);
+    }
+}
+
+impl<T: Lanewise> Engine for Chains<T> {
+    fn aim(&mut self, rho: f64) {
+        let rho = T::of(rho);
+        let factor = if self.rho > T::zero() && 1.0 > 0.0 {
+            rho / self.rho
+        } else {
+            T::one()
+        };
+        let old = self.rho;
+        let rescale = |strip: &mut [Lanes<T>]| {
+            if old == T::zero() {
+                strip.fill([T::zero(); LANES]);
+                return;
+            }
+            for flow in strip.as_flattened_mut() {
+                *flow = if flow.abs() >= old {
+                    rho.copysign(*flow)
+                } else {
+                    within(*flow * factor, [-rho, rho])
+                };
+            }
+        };
+        self.across.par_iter_mut().for_each(rescale);
+        let strips = (
+            self.down.par_iter_mut(),
+            self.observed.par_iter(),
+            self.target.par_iter_mut(),
+        );
+        strips.into_par_iter().for_each(|(flow, observed, target)| {
+            rescale(flow);
+            target.copy_from_slice(observed);
+            add_divergence(target, T::one(), flow);
+        });
+        (self.rho, self.age) = (rho, 0);
+    }
+
+    fn rho(&self) -> f64 {
+        self.rho.wide()
+    }
+
+    fn advance(&mut self, steps: usize) {
+        for step in 1..=steps {
+            let momentum = self.age as f64 / (self.age as f64 + 3.0);
+            let newton_steps = if self.age == 0 { 4.0 } else { 2.0 } as usize;
+            self.solve_rows(newton_steps);
+            self.solve_columns(newton_steps, T::of(momentum), step == steps);
+            self.age += 1;
+        }
+    }
+
+    fn pace(&self) -> usize {
+        4
+    }
+
+    fn image(&self, y: usize, image: &mut [f64]) {
+        read_row(&self.image, y, image);
+    }
+
+    fn flow(&self, y: usize, across: &mut [f64], down: &mut [f64]) {
+        for (out, lanes) in across.iter_mut().zip(self.across.strip(y / LANES)) {
+            *out = lanes[y % LANES].wide();
+        }
+        read_row(&self.down, y, down);
+    }
+
+    fn adopt(&mut self, y: usize, _: &[f64], across: &[f64], down: &[f64]) {
+        for (lanes, &flow) in self.across.strip_mut(y / LANES).iter_mut().zip(across) {
+            lanes[y % LANES] = T::of(flow);
+        }
+        for (strip, flows) in self.down.iter_mut().zip(down.chunks(LANES)) {
+            convert(flows, &mut strip[y]);
+        }
+    }
+}
+
+fn read_row<T: Real>(columns: &Strips<T>, y: usize, out: &mut [f64]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            let (whole, rest) = out.as_chunks_mut::<LANES>();
+            let mut strips = columns.iter();
+            for (out, strip) in whole.iter_mut().zip(&mut strips) {
+                *out = strip[y].map(T::wide);
+            }
+            if let Some(strip) = strips.next() {
+                convert(&strip[y], rest);
+            }
+        },
+    );
+}

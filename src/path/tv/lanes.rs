@@ -1,0 +1,91 @@
+//! Loops in shapes that the compiler turns into vector instructions.
+//!
+//! No kernel fuses a multiplication with an addition or depends on the vector width, so the
+//! kernels round alike on every processor.
+
+use std::ops::{Deref, DerefMut};
+
+use crate::grid::Real;
+
+/// One cache line of `f32`, and one AVX-512 register.
+pub(super) const LANES: usize = 16;
+
+pub(super) type Lanes<T> = [T; LANES];
+
+/// Runs `kernel` with the widest vector instructions that this processor has. The kernel, and
+/// all that it calls, must be `#[inline(always)]`.
+#[inline(always)]
+pub(super) fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(kernel)
+}
+
+/// Reduces `values` in independent lanes. Combining with `start` must change nothing.
+#[inline(always)]
+pub(super) fn fold(values: &[f64], start: f64, combine: impl Fn(f64, f64) -> f64) -> f64 {
+    let (whole, rest) = values.as_chunks::<LANES>();
+    let mut lanes = [start; LANES];
+    for values in whole {
+        for lane in 0..LANES {
+            lanes[lane] = combine(lanes[lane], values[lane]);
+        }
+    }
+    lanes.iter().chain(rest).fold(start, |a, &b| combine(a, b))
+}
+
+#[inline(always)]
+pub(super) fn sum(values: &[f64]) -> f64 {
+    fold(values, 0.0, |a, b| a + b)
+}
+
+/// Transposes a square of [`LANES`] vectors.
+///
+/// A perfect shuffle rotates each value's 8-bit index by one bit, so four of them swap its row
+/// and its column. Every instruction set has the interleaving that a shuffle needs.
+#[inline(always)]
+pub(super) fn transpose<T: Real>(tile: &[Lanes<T>; LANES], out: &mut [Lanes<T>; LANES]) {
+    let mut spare = [[T::zero(); LANES]; LANES];
+    shuffle(tile, &mut spare);
+    shuffle(&spare, out);
+    shuffle(out, &mut spare);
+    shuffle(&spare, out);
+}
+
+#[inline(always)]
+fn shuffle<T: Real>(tile: &[Lanes<T>; LANES], out: &mut [Lanes<T>; LANES]) {
+    let (first, second) = tile.as_flattened().split_at(LANES * LANES / 2);
+    let pairs = out.as_flattened_mut().as_chunks_mut().0;
+    for ((pair, &a), &b) in pairs.iter_mut().zip(first).zip(second) {
+        *pair = [a, b];
+    }
+}
+
+/// Vectors that start on a cache line, so that no load straddles two.
+pub(super) struct Aligned<T> {
+    values: Vec<T>,
+    start: usize,
+}
+
+impl<T: Real> Aligned<T> {
+    pub fn zeros(vectors: usize) -> Self {
+        let mut values = vec![T::zero(); (vectors + 1) * LANES];
+        let start = values.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>();
+        values.truncate(start + vectors * LANES);
+        Self { values, start }
+    }
+}
+
+impl<T> Deref for Aligned<T> {
+    type Target = [Lanes<T>];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Lanes<T>] {
+        self.values[self.start..].as_chunks().0
+    }
+}
+
+impl<T> DerefMut for Aligned<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [Lanes<T>] {
+        self.values[self.start..].as_chunks_mut().0
+    }
+}

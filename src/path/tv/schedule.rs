@@ -1,0 +1,69 @@
+//! When to judge an engine, and when to give up on it.
+//!
+//! Judging costs as much as a step of the chains, or twenty primal-dual steps. The distance falls
+//! like a power of the steps, so each look predicts the step at which the goal will be met.
+
+/// The exponent of that power. The duality gap falls like `k⁻³` on photos.
+const ORDER: f64 = 1.5;
+/// An engine has stalled when doubling its steps leaves this share of the distance.
+const STALLED: f64 = 0.9;
+/// The paces that an engine is given before it can be called stalled.
+const PATIENCE: usize = 32;
+
+pub(super) struct Schedule {
+    goal: f64,
+    pace: usize,
+    limit: usize,
+    pub taken: usize,
+    /// The step at which to judge next.
+    pub due: usize,
+    /// The step at which the goal is expected.
+    expected: f64,
+    best: f64,
+    /// The last test for a stall: its step, and the best distance until then.
+    milestone: (usize, f64),
+}
+
+impl Schedule {
+    /// For an engine with the given pace, which may take `paces` of them.
+    pub fn new(goal: f64, pace: usize, paces: usize) -> Self {
+        let best = f64::INFINITY;
+        Self {
+            goal,
+            pace,
+            limit: pace * paces,
+            taken: 0,
+            due: pace,
+            expected: 4.0 * pace as f64,
+            best,
+            milestone: (pace * PATIENCE / 4, best),
+        }
+    }
+
+    /// An estimate of the share of the work that is done.
+    pub fn fraction(&self) -> f64 {
+        (self.taken as f64 / self.expected).min(1.0)
+    }
+
+    /// Notes the distance that was just judged, and tells whether to go on.
+    pub fn goes_on(&mut self, distance: f64) -> bool {
+        if distance <= self.goal || self.taken >= self.limit {
+            return false;
+        }
+        self.best = self.best.min(distance);
+        if self.taken >= 2 * self.milestone.0 {
+            if self.best > STALLED * self.milestone.1 {
+                return false;
+            }
+            self.milestone = (self.taken, self.best);
+        }
+
+        let taken = self.taken as f64;
+        self.expected = taken * (distance / self.goal).powf(ORDER.recip());
+        // Early looks predict poorly, and late ones meet faster convergence than predicted.
+        let furthest = if self.taken < 4 * self.pace { 3.0 } else { 1.5 };
+        let least = (self.pace / 4).max(self.taken / 16);
+        self.due = (self.expected.min(furthest * taken).ceil() as usize).max(self.taken + least);
+        true
+    }
+}

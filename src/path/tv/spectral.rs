@@ -1,0 +1,193 @@
+//! The alternating direction method of multipliers, for any loss and any weight.
+//!
+//! It is written as a primal-dual method whose image step is preconditioned by the Laplacian, which
+//! is the same iteration with less to store. That step is solved under the cosine transform. So it
+//! is dear, but it carries news across the whole image, and it undoes a blur's ill conditioning.
+
+use std::marker::PhantomData;
+
+use rayon::prelude::*;
+
+use super::engine::{Engine, convert};
+use super::input::Input;
+use super::lanes::vectorised;
+use super::norm::Norm;
+use crate::grid::{Plane, Real};
+use crate::path::Loss;
+use crate::path::fidelity::{Fidelity, RELAXATION};
+
+pub(super) struct Spectral<T, N> {
+    fidelity: Fidelity<T>,
+    blurred: bool,
+    rho: f64,
+    /// The penalty β.
+    beta: f64,
+    image: Plane<T>,
+    across: Plane<T>,
+    down: Plane<T>,
+    /// `Dᵀp`.
+    outflow: Plane<T>,
+    force: Plane<T>,
+    norm: PhantomData<N>,
+}
+
+impl<T: Real, N: Norm> Spectral<T, N> {
+    pub fn new(input: &Input, loss: &Loss) -> Self {
+        let zeros = || Plane::filled(input.width(), input.height(), T::zero());
+        let mut image = zeros();
+        image
+            .rows_mut()
+            .enumerate()
+            .for_each(|(y, row)| input.read(0, y, row));
+        Self {
+            fidelity: Fidelity::new(loss, image.clone(), 1.0),
+            blurred: loss.blur.is_some(),
+            rho: 0.0,
+            beta: 1.0,
+            image,
+            across: zeros(),
+            down: zeros(),
+            outflow: zeros(),
+            force: zeros(),
+            norm: PhantomData,
+        }
+    }
+
+    /// The penalty at which ρ/β, the threshold of the differences, is a typical jump. Large weights
+    /// leave only small jumps.
+    fn penalty(&self, rho: f64) -> f64 {
+        (12.0 * rho * (1.0 + rho).powf(0.8)).max(1e-6)
+    }
+
+    fn move_flow(&mut self) {
+        let (width, height) = (self.image.width(), self.image.height());
+        let (rho, beta, image) = (T::of(self.rho), T::of(self.beta), &self.image);
+        let rows = (
+            self.across.values_mut().par_chunks_mut(width),
+            self.down.values_mut().par_chunks_mut(width),
+        );
+        rows.into_par_iter()
+            .enumerate()
+            .for_each(|(y, (across, down))| {
+                let (here, under) = (image.row(y), image.row((y + 1).min(height - 1)));
+                vectorised(
+                    #[inline(always)]
+                    || move_row::<T, N>(across, down, here, under, beta, rho),
+                );
+            });
+    }
+
+    /// Brings `outflow` up to date, and sets `force` to that of the extrapolated flow.
+    fn gather_force(&mut self) {
+        let (width, across, down) = (self.image.width(), &self.across, &self.down);
+        let zeros = vec![T::zero(); width];
+        let rows = (
+            self.outflow.values_mut().par_chunks_mut(width),
+            self.force.values_mut().par_chunks_mut(width),
+        );
+        rows.into_par_iter()
+            .enumerate()
+            .for_each(|(y, (outflow, force))| {
+                let from_above = y.checked_sub(1).map_or(&zeros[..], |y| down.row(y));
+                vectorised(
+                    #[inline(always)]
+                    || gather_row(outflow, force, across.row(y), from_above, down.row(y)),
+                );
+            });
+    }
+}
+
+#[inline(always)]
+fn move_row<T: Real, N: Norm>(
+    across: &mut [T],
+    down: &mut [T],
+    here: &[T],
+    under: &[T],
+    beta: T,
+    rho: T,
+) {
+    let last = here.len() - 1;
+    let (across, down, under) = (&mut across[..=last], &mut down[..=last], &under[..=last]);
+    let mut relax = |x: usize, right: T| {
+        let goal = N::project(
+            across[x] + beta * (right - here[x]),
+            down[x] + beta * (under[x] - here[x]),
+            rho,
+        );
+        across[x] += T::of(RELAXATION) * (goal.0 - across[x]);
+        down[x] += T::of(RELAXATION) * (goal.1 - down[x]);
+    };
+    for x in 0..last {
+        relax(x, here[x + 1]);
+    }
+    relax(last, here[last]);
+}
+
+#[inline(always)]
+fn gather_row<T: Real>(
+    outflow: &mut [T],
+    force: &mut [T],
+    across: &[T],
+    from_above: &[T],
+    down: &[T],
+) {
+    force[0] = -across[0];
+    for ((force, &from_left), &across) in force[1..].iter_mut().zip(across).zip(&across[1..]) {
+        *force = from_left - across;
+    }
+    for (((force, outflow), &from_above), &down) in
+        force.iter_mut().zip(outflow).zip(from_above).zip(down)
+    {
+        let new = *force + (from_above - down);
+        *force = *outflow + T::of(2.0 / RELAXATION) * (new - *outflow);
+        *outflow = new;
+    }
+}
+
+impl<T: Real, N: Norm> Engine for Spectral<T, N> {
+    fn aim(&mut self, rho: f64) {
+        if self.rho > 0.0 {
+            let factor = T::of(rho / self.rho);
+            let flows = self
+                .across
+                .values_mut()
+                .iter_mut()
+                .chain(self.down.values_mut());
+            flows.for_each(|flow| *flow *= factor);
+        }
+        self.gather_force();
+        (self.rho, self.beta) = (rho, self.penalty(rho));
+        self.fidelity.set_penalty(self.beta);
+    }
+
+    fn rho(&self) -> f64 {
+        self.rho
+    }
+
+    fn advance(&mut self, steps: usize) {
+        for _ in 0..steps {
+            self.move_flow();
+            self.gather_force();
+            self.fidelity.step(&mut self.image, &mut self.force);
+        }
+    }
+
+    fn pace(&self) -> usize {
+        24
+    }
+
+    fn image(&self, y: usize, image: &mut [f64]) {
+        convert(self.image.row(y), image);
+    }
+
+    fn flow(&self, y: usize, across: &mut [f64], down: &mut [f64]) {
+        convert(self.across.row(y), across);
+        convert(self.down.row(y), down);
+    }
+
+    fn adopt(&mut self, y: usize, image: &[f64], across: &[f64], down: &[f64]) {
+        convert(image, self.image.row_mut(y));
+        convert(across, self.across.row_mut(y));
+        convert(down, self.down.row_mut(y));
+    }
+}

@@ -1,0 +1,81 @@
+//! A flattened copy of the image, which proves more than the image itself.
+//!
+//! At a large weight the minimiser has wide, flat regions. An iterate ripples a little on each, and
+//! the duality gap charges ρ for every ripple, long after the ripples have ceased to matter. The
+//! image's values cluster at the regions' levels, so cutting the range where they are sparsest, and
+//! moving each value to the mean of its piece, removes the ripples and keeps every jump's sign.
+
+use rayon::prelude::*;
+
+use super::engine::Engine;
+use super::input::Input;
+
+/// The places at which each terrace may begin.
+const CUTS: usize = 32;
+/// The most bins in the histogram, which should stay in the cache.
+const MAX_BINS: usize = 1 << 17;
+/// The histogram counts one row in so many.
+const ROW_STEP: usize = 8;
+
+/// A step function of the image's values.
+pub(super) struct Terraces {
+    low: f64,
+    bins_per_unit: f64,
+    levels: Vec<f64>,
+}
+
+impl Terraces {
+    /// Terraces that move the values by a fraction of `tolerance`, if there are not too many.
+    pub fn fit(input: &Input, engine: &dyn Engine, tolerance: f64) -> Option<Self> {
+        let bins_per_unit = CUTS as f64 / (1.0 * tolerance);
+        if bins_per_unit > MAX_BINS as f64 {
+            return None;
+        }
+        let low = (input.low - input.origin) / input.unit;
+        let bins = (bins_per_unit as usize + 1).next_multiple_of(CUTS);
+        let mut terraces = Self {
+            low,
+            bins_per_unit,
+            levels: vec![0.0; bins],
+        };
+        let counts = terraces.histogram(input, engine);
+
+        let sparsest = |window: usize| {
+            (window..window + CUTS).min_by_key(|&bin| counts[bin - 1] + counts[bin])
+        };
+        let cuts = (CUTS..bins).step_by(CUTS).filter_map(sparsest);
+        let mut start = 0;
+        for end in cuts.chain([bins]) {
+            let (mut count, mut moment) = (0.5, 0.25 * (start + end) as f64);
+            for (bin, &pixels) in (start..end).zip(&counts[start..]) {
+                count += f64::from(pixels);
+                moment += f64::from(pixels) * (bin as f64 + 0.5);
+            }
+            terraces.levels[start..end].fill(low + moment / count / bins_per_unit);
+            start = end;
+        }
+        Some(terraces)
+    }
+
+    #[inline(always)]
+    pub fn flatten(&self, image: &[f64], out: &mut [f64]) {
+        for (out, &value) in out.iter_mut().zip(image) {
+            *out = self.levels[self.bin(value)];
+        }
+    }
+
+    #[inline(always)]
+    fn bin(&self, value: f64) -> usize {
+        (((value - self.low) * self.bins_per_unit) as u32 as usize).min(self.levels.len() - 1)
+    }
+
+    fn histogram(&self, input: &Input, engine: &dyn Engine) -> Vec<u32> {
+        let mut counts = vec![0; self.levels.len()];
+        let mut row = vec![0.0; input.width()];
+        for y in (0..input.height()).step_by(ROW_STEP) {
+            engine.image(y, &mut row);
+            row.iter().for_each(|&value| counts[self.bin(value)] += 1);
+        }
+        counts
+    }
+}
