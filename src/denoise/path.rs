@@ -1,23 +1,37 @@
 //! The paths of a picture's planes, followed together.
 
+use rayon::prelude::*;
+
 use super::settings::not_negative;
+use super::tally::Tally;
 use super::{Denoised, Denoiser};
-use crate::Result;
-use crate::path::{self, Knot, Method, PlanePath, Problem};
+use crate::path::{self, Estimate, Knot, Method, Monitor, PlanePath, Problem, Progress};
+use crate::picture::ColorSpace;
+use crate::{Error, Result};
+
+/// The most pixels at which the planes are solved side by side. Larger planes keep every thread
+/// busy by themselves, and take turns to save memory and cache.
+const SIDE_BY_SIDE: usize = 1 << 19;
 
 /// A walk down the regularization path, in which each picture starts from the one before.
 pub struct Path<'a> {
     denoiser: &'a Denoiser<'a>,
+    /// Where the lasso's tracer starts.
     start: Option<f64>,
-    planes: Vec<Box<dyn PlanePath>>,
+    /// The weight of the last picture.
+    reached: f64,
+    /// Each plane's solver, once it is needed.
+    planes: Vec<Option<Box<dyn PlanePath>>>,
 }
 
 impl<'a> Path<'a> {
     pub(super) fn new(denoiser: &'a Denoiser<'a>, start: Option<f64>) -> Self {
+        let planes = (0..denoiser.picture.channels()).map(|_| None).collect();
         Self {
             denoiser,
             start,
-            planes: Vec::new(),
+            reached: start.unwrap_or(f64::INFINITY),
+            planes,
         }
     }
 
@@ -26,69 +40,111 @@ impl<'a> Path<'a> {
     /// # Errors
     /// If `rho` is out of range, or the listener cancels.
     pub fn descend(&mut self, rho: f64) -> Result<Denoised> {
-        not_negative("ρ", rho)?;
-        let Denoiser {
-            picture,
-            settings,
-            monitor,
-            ..
-        } = self.denoiser;
-        let (low, high) = picture.range();
-        let tolerance = settings
-            .tolerance
-            .unwrap_or(((high - low) / 512.0).min(rho / 16.0));
-        let share = (picture.channels() as f64).sqrt();
-        let mut estimates = Vec::new();
-        for index in 0..picture.channels() {
-            let weight = self.denoiser.weight(index);
-            if index == self.planes.len() {
-                let start = self.start.map(|start| weight * start);
-                self.planes.push(path::follow(Problem {
-                    start,
-                    ..self.denoiser.problem(index)
-                })?);
-            }
-            estimates.push(self.planes[index].descend(
-                weight * rho,
-                tolerance / share,
-                *monitor,
-            )?);
-        }
-        let objective = estimates.iter().map(|e| e.objective).sum();
-        let squares: Option<f64> = estimates.iter().map(|e| e.error_bound.map(|b| b * b)).sum();
-        let converged = estimates.iter().all(|e| e.converged);
-        let traced = estimates.iter().all(|e| e.method == Method::Knots);
-        let planes: Vec<_> = estimates.into_iter().map(|e| e.image).collect();
-        Ok(Denoised {
-            picture: picture.with_planes(&planes, settings.space(), settings.depth),
-            rho,
-            objective,
-            error_bound: squares.map(f64::sqrt),
-            converged,
-            method: if traced {
-                Method::Knots
-            } else {
-                Method::Iterative
-            },
-        })
+        self.solve(rho, true)
     }
 
     /// The lasso's knots so far, each with the number of its plane, in falling order of ρ.
     pub fn knots(&self) -> Vec<(usize, Knot)> {
         let mut knots = Vec::new();
         for (index, plane) in self.planes.iter().enumerate() {
-            let weight = self.denoiser.weight(index);
-            knots.extend(plane.knots().iter().map(|knot| {
-                (
-                    index,
-                    Knot {
-                        rho: knot.rho / weight,
-                        ..*knot
-                    },
-                )
-            }));
+            let own = plane.as_ref().map_or(&[][..], |plane| plane.knots());
+            let in_terms_of_luma = |knot: &Knot| Knot {
+                rho: knot.rho / self.denoiser.weight(index),
+                ..*knot
+            };
+            knots.extend(own.iter().map(|knot| (index, in_terms_of_luma(knot))));
         }
         knots.sort_by(|(_, a), (_, b)| b.rho.total_cmp(&a.rho));
         knots
+    }
+
+    /// Without `keep`, each plane's solver is freed as soon as it is done.
+    pub(super) fn solve(&mut self, rho: f64, keep: bool) -> Result<Denoised> {
+        not_negative("ρ", rho)?;
+        if rho > self.reached {
+            let reached = self.reached;
+            return Err(Error::Setting(format!(
+                "a path only descends, and ρ = {rho} is above {reached}"
+            )));
+        }
+        self.reached = rho;
+
+        let (denoiser, start) = (self.denoiser, self.start);
+        let (picture, settings) = (denoiser.picture, &denoiser.settings);
+        // A plane's squared error adds to that of every RGB sample, or else to a third of them.
+        let count = picture.channels() as f64;
+        let coverage = if settings.space() == ColorSpace::Opponent {
+            1.0
+        } else {
+            count.recip()
+        };
+        // Grey stored as RGB has no chroma to share the tolerance with.
+        let sharing = if coverage == 1.0 && !denoiser.is_grey() {
+            count
+        } else {
+            1.0
+        };
+        let tolerance = denoiser.tolerance(rho) / sharing.sqrt();
+        let weights: Vec<_> = (0..picture.channels())
+            .map(|index| denoiser.weight(index))
+            .collect();
+        let tally = Tally::new(denoiser.monitor, &self.planes);
+
+        let solve_plane = |(index, slot): (usize, &mut Option<Box<dyn PlanePath>>)| {
+            let weigh = |rho: f64| (weights[index] * rho).min(f64::MAX);
+            let mut plane = match slot.take() {
+                Some(plane) => plane,
+                None => path::follow(Problem {
+                    start: start.map(weigh),
+                    ..denoiser.problem(index)
+                })?,
+            };
+            let listener = |progress: Progress| {
+                tally.report(index, rho.max(progress.rho / weights[index]), progress)
+            };
+            let estimate = plane.descend(weigh(rho), tolerance, Monitor(&listener))?;
+            tally.finish(index, plane.knots().len());
+            *slot = keep.then_some(plane);
+            Ok(estimate)
+        };
+        let estimates: Vec<Estimate> = if picture.width() * picture.height() <= SIDE_BY_SIDE {
+            self.planes
+                .par_iter_mut()
+                .enumerate()
+                .map(solve_plane)
+                .collect::<Result<_>>()?
+        } else {
+            self.planes
+                .iter_mut()
+                .enumerate()
+                .map(solve_plane)
+                .collect::<Result<_>>()?
+        };
+
+        let squares: Option<f64> = estimates
+            .iter()
+            .map(|plane| Some(plane.error_bound?.powi(2)))
+            .sum();
+        let traced = estimates.iter().all(|plane| plane.method == Method::Knots);
+        Ok(Denoised {
+            rho,
+            objective: estimates.iter().map(|plane| plane.objective).sum(),
+            error_bound: squares.map(|squares| (coverage * squares).sqrt()),
+            converged: estimates.iter().all(|plane| plane.converged),
+            method: if traced {
+                Method::Knots
+            } else {
+                Method::Iterative
+            },
+            picture: if rho == 0.0 && settings.blur.is_none() {
+                // The way through the colour basis would round wide samples.
+                settings
+                    .depth
+                    .map_or_else(|| picture.clone(), |depth| picture.at_depth(depth))
+            } else {
+                let planes: Vec<_> = estimates.into_iter().map(|plane| plane.image).collect();
+                picture.with_planes(&planes, settings.space(), settings.depth)
+            },
+        })
     }
 }

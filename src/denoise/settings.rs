@@ -1,5 +1,6 @@
 //! The options of a run.
 
+use crate::grid::blur::Kernel;
 use crate::path::{Loss, Model, Noise};
 use crate::picture::{ColorSpace, Depth};
 use crate::{Error, Result};
@@ -14,6 +15,8 @@ pub struct Settings {
     pub model: Model,
     /// The loss. Default: [`Noise::Gaussian`].
     pub noise: Noise,
+    /// The blur `K` to undo. Default: none.
+    pub blur: Option<Kernel>,
     /// The proven RMS distance from the exact minimiser at which a solve stops.
     /// Default: 1/512 of the picture's range of values, or ρ/16 if that is less.
     pub tolerance: Option<f64>,
@@ -48,7 +51,7 @@ impl Settings {
     }
 
     pub(crate) fn loss(&self) -> Loss {
-        Loss::new(self.noise, None)
+        Loss::new(self.noise, self.blur.clone())
     }
 
     /// The basis that is really used.
