@@ -1,1 +1,178 @@
-//! The sweep operator.
+//! The sweep operator, on a stored tableau and in product form.
+//!
+//! Sweeping a symmetric matrix on an index exchanges the roles of the unknown and the right side
+//! with that index. It is a change of rank one, `T − vvᵀ/σ`, where `v` is the index's column and
+//! `σ` its diagonal entry.
+
+/// Shorter vectors are not worth the dispatch to wide instructions.
+const WIDE: usize = 24;
+
+/// The inner product, summed in an order that is the same on every processor.
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    if a.len() < WIDE {
+        return a.iter().zip(b).map(|(a, b)| a * b).sum();
+    }
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b[..a.len()].as_chunks::<16>());
+            let mut lanes = [0.0; 16];
+            for (a, b) in a.iter().zip(b) {
+                for lane in 0..16 {
+                    lanes[lane] += a[lane] * b[lane];
+                }
+            }
+            let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+            lanes.iter().sum::<f64>() + rest
+        },
+    )
+}
+
+/// `sum += factor · term`.
+#[inline]
+pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
+    #[inline(always)]
+    fn plain(sum: &mut [f64], factor: f64, term: &[f64]) {
+        for (sum, term) in sum.iter_mut().zip(term) {
+            *sum += factor * term;
+        }
+    }
+    if term.len() < WIDE {
+        plain(sum, factor, term);
+    } else {
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || plain(sum, factor, term),
+        );
+    }
+}
+
+/// The largest magnitude, or NaN if there is one.
+#[inline]
+pub(crate) fn largest(values: &[f64]) -> f64 {
+    // Magnitudes are ordered as their bits are, and a maximum of integers vectorises.
+    #[inline(always)]
+    fn plain(values: &[f64]) -> f64 {
+        let bits = values.iter().map(|value| value.abs().to_bits());
+        f64::from_bits(bits.fold(0, u64::max))
+    }
+    if values.len() < WIDE {
+        return plain(values);
+    }
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || plain(values),
+    )
+}
+
+/// Sweeps the symmetric `tableau` on `index`, or undoes that sweep. `column` is scratch space with
+/// the length of a row.
+///
+/// Sweeping a positive definite matrix on every index gives minus its inverse. The diagonal is
+/// negative at the indices swept so far, which is how a sweep knows its direction.
+pub(crate) fn sweep(tableau: &mut [f64], index: usize, column: &mut [f64]) {
+    let size = column.len();
+    column.copy_from_slice(&tableau[index * size..][..size]);
+    let inverse = column[index].recip();
+    for (row, &entry) in tableau.chunks_exact_mut(size).zip(&*column) {
+        add_scaled(row, -entry * inverse, column);
+        row[index] = entry * inverse.abs();
+    }
+    let row = &mut tableau[index * size..][..size];
+    for (entry, old) in row.iter_mut().zip(&*column) {
+        *entry = old * inverse.abs();
+    }
+    row[index] = -inverse;
+}
+
+/// Sweeps of a matrix that is too large to store, kept as the sum of their changes `−vvᵀ/σ`.
+#[derive(Default)]
+pub(crate) struct Sweeps {
+    columns: Vec<f64>,
+    pivots: Vec<f64>,
+}
+
+impl Sweeps {
+    pub fn is_empty(&self) -> bool {
+        self.pivots.is_empty()
+    }
+
+    pub fn clear(&mut self) {
+        self.columns.clear();
+        self.pivots.clear();
+    }
+
+    pub fn push(&mut self, column: &[f64], pivot: f64) {
+        self.columns.extend_from_slice(column);
+        self.pivots.push(pivot);
+    }
+
+    /// Turns the unswept matrix's `product` with a vector into the swept matrix's, given the inner
+    /// product with that vector. Returns the number of multiplications.
+    pub fn apply(&self, inner: impl Fn(&[f64]) -> f64, product: &mut [f64]) -> usize {
+        let mut work = 0;
+        for (column, pivot) in self.columns.chunks_exact(product.len()).zip(&self.pivots) {
+            let share = inner(column);
+            if share != 0.0 {
+                add_scaled(product, -share / pivot, column);
+                work += column.len();
+            }
+        }
+        work
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MATRIX: [f64; 9] = [4.0, 2.0, -1.0, 2.0, 5.0, 1.0, -1.0, 1.0, 3.0];
+
+    fn swept(indices: &[usize]) -> [f64; 9] {
+        let mut tableau = MATRIX;
+        for &index in indices {
+            sweep(&mut tableau, index, &mut [0.0; 3]);
+        }
+        tableau
+    }
+
+    #[test]
+    fn sweeping_everything_gives_minus_the_inverse() {
+        for (i, row) in swept(&[2, 0, 1]).chunks(3).enumerate() {
+            for (j, column) in MATRIX.chunks(3).enumerate() {
+                assert!((dot(row, column) + f64::from(i == j)).abs() < 1e-15);
+            }
+        }
+    }
+
+    #[test]
+    fn a_second_sweep_undoes_the_first() {
+        for (a, b) in swept(&[0, 1, 0]).iter().zip(swept(&[1])) {
+            assert!((a - b).abs() < 1e-15);
+        }
+    }
+
+    #[test]
+    fn the_product_form_agrees_with_the_tableau() {
+        let mut sweeps = Sweeps::default();
+        sweeps.push(&MATRIX[..3], MATRIX[0]);
+        let mut last = MATRIX[6..].to_vec();
+        sweeps.apply(|column| column[2], &mut last);
+        assert_eq!(last[1..], swept(&[0])[7..]);
+    }
+
+    #[test]
+    fn wide_kernels_agree_with_plain_loops() {
+        for length in [0, 1, 23, 24, 33, 100] {
+            let ramp: Vec<f64> = (0..length).map(|i| -f64::from(i)).collect();
+            let squares: i32 = (0..length).map(|i| i * i).sum();
+            assert_eq!(dot(&ramp, &ramp), f64::from(squares));
+            assert_eq!(largest(&ramp), f64::from((length - 1).max(0)));
+            let mut sum = ramp.clone();
+            add_scaled(&mut sum, -1.0, &ramp);
+            assert!(sum.iter().all(|&entry| entry == 0.0));
+        }
+        assert!(largest(&[1.0, f64::NAN, 2.0]).is_nan());
+    }
+}

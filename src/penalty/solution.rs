@@ -76,6 +76,33 @@ pub struct Point {
     pub x: Vec<f64>,
 }
 
+/// The term `½ Σ weightⱼ·(xⱼ − centreⱼ)²`, which gives a path to an objective that has no unique
+/// minimum. In a geometric program, `x` and the centre are logarithms.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Proximal {
+    /// A weight for each variable.
+    pub weights: Vec<f64>,
+    /// The point that the term pulls towards.
+    pub centre: Vec<f64>,
+}
+
+impl Proximal {
+    pub(crate) fn describe(&self, logarithmic: bool) -> String {
+        let x = if logarithmic { "ln x" } else { "x" };
+        let centred = self.centre.iter().any(|&value| value != 0.0);
+        let shift = if centred { " − guess" } else { "" };
+        let least = self.weights.iter().copied().fold(f64::INFINITY, f64::min);
+        let most = self.weights.iter().copied().fold(0.0, f64::max);
+        let term = if least == most {
+            format!("½·ε·‖{x}{shift}‖² with ε = {most:e}")
+        } else {
+            format!("½·Σ εᵢ·({x}{shift})ᵢ² with εᵢ from {least:.2e} to {most:.2e}")
+        };
+        format!("the proximal term {term}, which is dropped at the end of the path")
+    }
+}
+
 /// The end of a path, and the way there. It serialises to the report of `tvpath solve --json`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -105,12 +132,16 @@ pub struct Solution {
     pub at: Vec<Point>,
     /// The term that was added to the objective to make the path exist, if any.
     pub amended: Option<String>,
+    /// That term in numbers, if it is a proximal term. Below [`Self::rho`], the points of the path
+    /// minimise the penalised objective with it; from there on, without it.
+    pub proximal: Option<Proximal>,
     /// Doubts about the input that did not stop the solve.
     pub warnings: Vec<String>,
     /// The time taken, without reading and writing.
     pub solve_seconds: f64,
     /// Points in rising order of ρ, for drawing: the start, every knot, the end, and enough
-    /// between them where the path is curved. They are not part of the report.
+    /// between them where the path is curved. They are thinned evenly past four million numbers in
+    /// all, and are not part of the report.
     #[serde(skip)]
     pub path: Vec<Point>,
 }

@@ -1,0 +1,283 @@
+//! The equations of one smooth piece of the path, and Newton's method on them.
+//!
+//! They are `∇f + Σ λᵢ∇hᵢ = 0`, with `hᵢ = 0` where a row is tight, and `λᵢ` at a limit where it is
+//! not. Differentiating them in time gives the paper's differential equation.
+
+use faer::{Col, Mat};
+
+use super::forms::{Form, Singular};
+use super::start::Start;
+use super::station::{Room, Station};
+use crate::linalg::sweep::largest;
+use crate::penalty::side::Side;
+use crate::penalty::standard::Standard;
+
+/// From a good prediction Newton's method needs two or three. More means that the step is too long.
+const MAX_ITERATIONS: usize = 8;
+/// It has converged once the equations hold to this fraction of their terms, or once a correction
+/// is below these fractions of the point and of the step: the error after it is its square.
+const BALANCED: f64 = 1e-14;
+const NEGLIGIBLE: (f64, f64) = (1e-11, 1e-7);
+/// Rounding errors, as fractions of the terms that cancel in values and in their rates.
+const VALUE_NOISE: f64 = 2e-13;
+const RATE_NOISE: f64 = 1e-10;
+/// A motion that takes less than this fraction of the forces at work is only their rounding.
+const STILL: f64 = 1e-13;
+
+/// What time means.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stage {
+    /// Time is ρ.
+    Raise,
+    /// Time runs from −1 towards 0, and is minus the share of the proximal term that is left. The
+    /// constraints are hard.
+    Relax,
+}
+
+pub(super) struct Curve<'a> {
+    pub standard: &'a Standard<'a>,
+    pub start: Start,
+    pub stage: Stage,
+    pub sides: Vec<Side>,
+    /// The least length against which errors in `x` are judged.
+    pub least_length: f64,
+}
+
+/// The equations at a point, in the start's units.
+struct Linearized {
+    form: Form,
+    /// The gradient of the Lagrangian, and its derivative in time.
+    imbalance: Col<f64>,
+    drive: Col<f64>,
+    /// The largest term that cancels in the imbalance.
+    forces: f64,
+    stiffness: Vec<f64>,
+}
+
+impl Curve<'_> {
+    /// Corrects a prediction, which lies `stride` from the last station, back onto the path.
+    pub fn correct(
+        &self,
+        time: f64,
+        mut x: Vec<f64>,
+        mut multipliers: Vec<f64>,
+        stride: f64,
+    ) -> Result<Station, Singular> {
+        let rows = &self.standard.rows;
+        let tight: Vec<usize> = (0..rows.len())
+            .filter(|&i| self.sides[i] == Side::Tight)
+            .collect();
+        for row in (0..rows.len()).filter(|_| self.stage == Stage::Raise) {
+            if self.sides[row] != Side::Tight {
+                multipliers[row] = self.slope(row) * time;
+            }
+        }
+        let mut previous = f64::INFINITY;
+        for _ in 0..MAX_ITERATIONS {
+            if !self.standard.objective.value(&x).is_finite() {
+                break;
+            }
+            let equations = self.linearize(time, &x, &multipliers, &tight)?;
+            let misses = Col::from_fn(tight.len(), |k| -rows[tight[k]].term.value(&x));
+            let (dx, changes) = equations
+                .form
+                .solve(equations.imbalance.clone(), misses.clone());
+            let (correction, length) = (dx.norm_max(), self.length(&x));
+            if !dx.is_all_finite() || !changes.is_all_finite() {
+                break;
+            }
+            let negligible = NEGLIGIBLE.0 * length + NEGLIGIBLE.1 * stride.min(length);
+            let is_met = |k: usize| misses[k].abs() <= self.noise(tight[k], &x).0;
+            let is_balanced = || {
+                equations.imbalance.norm_max() <= BALANCED * equations.forces
+                    && (0..tight.len()).all(is_met)
+            };
+            let small = correction <= negligible;
+            if !small && is_balanced() {
+                return self.survey(time, &x, x.clone(), multipliers, &equations, &tight);
+            }
+            let moved = (0..x.len())
+                .map(|j| x[j] + dx[j] * self.start.units[j])
+                .collect();
+            (0..tight.len()).for_each(|k| multipliers[tight[k]] += changes[k]);
+            if small {
+                return self.survey(time, &x, moved, multipliers, &equations, &tight);
+            }
+            if correction > 2.0 * previous {
+                break;
+            }
+            (x, previous) = (moved, correction);
+        }
+        Err(Singular::Flat)
+    }
+
+    /// The length against which errors in `x` are judged.
+    pub fn length(&self, x: &[f64]) -> f64 {
+        self.start.length(x).max(self.least_length)
+    }
+
+    /// The weight of the proximal term.
+    pub fn ridge(&self, time: f64) -> f64 {
+        self.start.ridge
+            * if self.stage == Stage::Relax {
+                -time
+            } else {
+                1.0
+            }
+    }
+
+    /// The rate of the multiplier of a row that is not tight.
+    pub fn slope(&self, row: usize) -> f64 {
+        match (self.stage, self.sides[row]) {
+            (Stage::Raise, Side::Above) => 1.0,
+            (Stage::Raise, Side::Below) if self.standard.rows[row].equality => -1.0,
+            _ => 0.0,
+        }
+    }
+
+    fn linearize(
+        &self,
+        time: f64,
+        x: &[f64],
+        multipliers: &[f64],
+        tight: &[usize],
+    ) -> Result<Linearized, Singular> {
+        let (size, units, ridge) = (x.len(), &self.start.units, self.ridge(time));
+        let fading = if self.stage == Stage::Relax {
+            -self.start.ridge
+        } else {
+            0.0
+        };
+        let mut imbalance = Col::from_fn(size, |j| ridge * self.start.offset(x, j));
+        let mut drive = Col::from_fn(size, |j| fading * self.start.offset(x, j));
+        let mut hessian = Mat::zeros(size, size);
+        let mut forces: f64 = 0.0;
+        let rows = self.standard.rows.iter().zip(multipliers).enumerate();
+        let weighted = rows.map(|(i, (row, &multiplier))| (&row.term, multiplier, self.slope(i)));
+        for (term, weight, slope) in weighted.chain([(&self.standard.objective, 1.0, 0.0)]) {
+            if weight != 0.0 || slope != 0.0 {
+                term.add_hessian(x, weight, &mut hessian);
+                term.gradient(x, |j, part| {
+                    imbalance[j] += weight * part * units[j];
+                    drive[j] += slope * part * units[j];
+                    forces = forces.max((weight * part * units[j]).abs());
+                });
+            }
+        }
+        let mut gradients = Mat::zeros(size, tight.len());
+        for (k, &row) in tight.iter().enumerate() {
+            let term = &self.standard.rows[row].term;
+            term.gradient(x, |j, part| gradients[(j, k)] += part * units[j]);
+        }
+        let hessian = self.start.in_units(hessian, ridge);
+        let stiffness: Vec<f64> = (0..size).map(|j| hessian[(j, j)]).collect();
+        let forces = (0..size)
+            .map(|j| stiffness[j] * (x[j] / units[j]).abs())
+            .fold(forces, f64::max);
+        let form = Form::new(hessian, &gradients)?;
+        Ok(Linearized {
+            form,
+            imbalance,
+            drive,
+            forces,
+            stiffness,
+        })
+    }
+
+    /// The rounding error in a row's value, and the size of its gradient.
+    fn noise(&self, row: usize, x: &[f64]) -> (f64, f64) {
+        let (term, units) = (&self.standard.rows[row].term, &self.start.units);
+        let mut gradient = vec![0.0; x.len()];
+        term.gradient(x, |j, part| gradient[j] += part * units[j]);
+        let slope: f64 = gradient.iter().map(|entry| entry.abs()).sum();
+        let reach: Vec<f64> = x.iter().map(|value| value.abs()).collect();
+        let mut cancelled = term.offset();
+        term.gradient_sizes(x, &reach, |j, size| cancelled += size * reach[j]);
+        (
+            VALUE_NOISE * slope * self.length(x) + 8.0 * f64::EPSILON * cancelled,
+            slope,
+        )
+    }
+
+    /// Finds the tangent and the rooms at `x`, from the equations at the nearly equal point `near`.
+    /// Rates are taken there, so that those of redundant rows cancel exactly.
+    fn survey(
+        &self,
+        time: f64,
+        near: &[f64],
+        x: Vec<f64>,
+        multipliers: Vec<f64>,
+        equations: &Linearized,
+        tight: &[usize],
+    ) -> Result<Station, Singular> {
+        let (rows, drive) = (&self.standard.rows, &equations.drive);
+        let (dx, changes) = equations.form.solve(drive.clone(), Col::zeros(tight.len()));
+        let push = (0..x.len())
+            .map(|j| (equations.stiffness[j] * dx[j]).abs())
+            .fold(0.0, f64::max);
+        let noises: Vec<(f64, f64)> = (0..rows.len()).map(|row| self.noise(row, near)).collect();
+        let mut rates: Vec<f64> = (0..rows.len()).map(|row| self.slope(row)).collect();
+        (0..tight.len()).for_each(|k| rates[tight[k]] = changes[k]);
+        let pulls = rates
+            .iter()
+            .zip(&noises)
+            .map(|(rate, noise)| rate.abs() * noise.1);
+        let pull = pulls.fold(drive.norm_max(), f64::max);
+        let moves = f64::from(push > STILL * pull);
+        let velocity: Vec<f64> = (0..x.len())
+            .map(|j| moves * dx[j] * self.start.units[j])
+            .collect();
+        let speed = self.start.length(&velocity);
+
+        let values: Vec<f64> = rows.iter().map(|row| row.term.value(&x)).collect();
+        let rooms_of = |row: usize| {
+            let (equality, (noise, slope)) = (rows[row].equality, noises[row]);
+            if self.sides[row] == Side::Tight {
+                let noises = (
+                    VALUE_NOISE * equations.forces / slope,
+                    RATE_NOISE * pull / slope,
+                );
+                let room = |limit: f64, sign: f64| {
+                    Room::new(
+                        sign * (limit * time - multipliers[row]),
+                        sign * (rates[row] - limit),
+                        noises,
+                    )
+                };
+                return match (self.stage, equality) {
+                    (Stage::Raise, true) => [room(-1.0, -1.0), room(1.0, 1.0)],
+                    (Stage::Raise, false) => [room(0.0, -1.0), room(1.0, 1.0)],
+                    (Stage::Relax, true) => [Room::OPEN; 2],
+                    (Stage::Relax, false) => [room(0.0, -1.0), Room::OPEN],
+                };
+            }
+            let mut rate = 0.0;
+            rows[row]
+                .term
+                .gradient(near, |j, part| rate += part * velocity[j]);
+            let noises = (noise, RATE_NOISE * slope * speed);
+            let room = |sign: f64| Room::new(-sign * values[row], sign * rate, noises);
+            match (self.stage, self.sides[row]) {
+                // A redundant row that still bears a multiplier must not move either way.
+                (Stage::Relax, _) if equality || multipliers[row] != 0.0 => [room(-1.0), room(1.0)],
+                (_, Side::Above) => [room(-1.0), Room::OPEN],
+                _ => [Room::OPEN, room(1.0)],
+            }
+        };
+        let rooms = (0..rows.len()).map(rooms_of).collect();
+        if !(largest(&values) + largest(&velocity) + largest(&rates)).is_finite() {
+            return Err(Singular::Flat);
+        }
+        let forces = equations.forces;
+        Ok(Station {
+            time,
+            x,
+            multipliers,
+            velocity,
+            rates,
+            values,
+            rooms,
+            forces,
+        })
+    }
+}

@@ -1,0 +1,241 @@
+//! The path of a program that is not quadratic, which curves between its knots.
+
+mod curve;
+mod forms;
+mod start;
+mod station;
+mod tracer;
+
+use start::Start;
+use tracer::Tracer;
+
+use super::journal::{Halt, Journal};
+use super::solve::Ending;
+use super::standard::Standard;
+use super::{Error, Point, Proximal, Result};
+use crate::linalg::sweep::{dot, largest};
+
+/// Every step factorises dense matrices. Past this size a path would take many minutes.
+const MAX_VARIABLES: usize = 1000;
+/// No real path takes this many steps from one knot to the next.
+const MAX_STEPS: usize = 5000;
+/// What lies this many times farther out than the path has been is taken not to exist.
+const HORIZON: f64 = 1e8;
+/// The proximal term is gone once its force is this fraction of the others.
+const NEGLIGIBLE: f64 = 2e-13;
+/// If the others vanish along with it, it is given up at this share of its first weight.
+const LEAST_SHARE: f64 = 1e-60;
+/// A point that still moves by this fraction of itself for each e-fold of the term has no limit.
+const ADRIFT: f64 = 3e-3;
+
+pub(super) fn follow(standard: &Standard, journal: &mut Journal) -> Result<Ending> {
+    if standard.size() > MAX_VARIABLES {
+        return Err(Error::TooLarge(format!(
+            "it has {} variables, and the limit is {MAX_VARIABLES} unless the program is linear or \
+             quadratic",
+            standard.size()
+        )));
+    }
+    let ending = follow_from(Start::find(standard, true)?, standard, journal)?;
+    if ending.proximal.is_some() || !matches!(ending.outcome, Err(Halt::Lost(_))) {
+        return Ok(ending);
+    }
+    // The objective is strictly convex at its minimum, but it may be flat farther on.
+    journal.restart();
+    follow_from(Start::find(standard, false)?, standard, journal)
+}
+
+fn follow_from(start: Start, standard: &Standard, journal: &mut Journal) -> Result<Ending> {
+    let mut ending = Ending {
+        outcome: Ok(()),
+        last: Point {
+            rho: 0.0,
+            x: start.x.clone(),
+        },
+        x: start.x.clone(),
+        multipliers: vec![0.0; standard.rows.len()],
+        resting: vec![false; standard.rows.len()],
+        sizes: start.units.clone(),
+        proximal: (start.ridge > 0.0).then(|| Proximal {
+            weights: start
+                .units
+                .iter()
+                .map(|unit| start.ridge / (unit * unit))
+                .collect(),
+            centre: start.centre.clone(),
+        }),
+        warning: None,
+    };
+    ending.outcome = Tracer::new(standard, start).and_then(|mut tracer| {
+        let outcome = raise(&mut tracer, journal, &mut ending.last.rho);
+        ending.last.x.clone_from(&tracer.here.x);
+        record(&tracer, &mut ending);
+        outcome?;
+        if ending.last.rho > 0.0 {
+            journal.rest_on(ending.last.rho, |row| ending.resting[row]);
+        }
+        journal.proceed(ending.last.rho)?;
+        match ending.proximal {
+            Some(_) => finish(&mut tracer, journal, &mut ending),
+            None => Ok(()),
+        }
+    });
+    start::ensure_convex_at(standard, &ending.x)?;
+    Ok(ending)
+}
+
+/// Raises ρ until no row is violated. `moved_until` is kept at the weight where `x` last moved.
+fn raise(tracer: &mut Tracer, journal: &mut Journal, moved_until: &mut f64) -> Result<(), Halt> {
+    let rows = 0..tracer.curve.sides.len();
+    let is_feasible = |tracer: &Tracer| {
+        rows.clone()
+            .all(|row| tracer.curve.slope(row) == 0.0 || tracer.touches(row))
+    };
+    let (mut steps, mut refuted) = (0, false);
+    loop {
+        let (rho, x) = (tracer.here.time, &tracer.here.x);
+        journal.sample(rho, || x.clone());
+        journal.answer(rho, |_| x.clone());
+        journal.proceed(rho)?;
+        if is_feasible(tracer) {
+            return Ok(());
+        }
+        // An infeasible path goes on for ever, so it is followed only as far as was asked.
+        refuted = refuted || is_refuted(tracer);
+        if refuted && journal.next_request().is_none() {
+            return Err(Halt::Infeasible);
+        }
+        let unless_refuted = |halt| if refuted { Halt::Infeasible } else { halt };
+        tracer.pass_events().map_err(unless_refuted)?;
+        if is_feasible(tracer) {
+            return Ok(());
+        }
+        let limit = journal.next_request().unwrap_or(f64::INFINITY);
+        let left = tracer.step(limit).map_err(unless_refuted)?;
+        if largest(&left.velocity) > 0.0 {
+            *moved_until = tracer.here.time;
+        }
+        let slid =
+            |row: usize| left.touches(row) && left.rooms[row].iter().all(|r| r.closing == 0.0);
+        let is_tight = |row: usize| tracer.curve.sides[row] == super::side::Side::Tight;
+        let is_knot = journal.rest_on(rho, |row| {
+            is_tight(row) || (slid(row) && tracer.touches(row))
+        });
+        steps = if is_knot || tracer.here.time == limit {
+            0
+        } else {
+            steps + 1
+        };
+        if steps > MAX_STEPS {
+            return Err(unless_refuted(Halt::Lost(
+                "the path does not come to an end".into(),
+            )));
+        }
+    }
+}
+
+/// Whether the multipliers prove the program infeasible. The convex function `Σ λᵢhᵢ` is at most
+/// zero at any feasible point. If it is positive here and level, there is none within the horizon.
+fn is_refuted(tracer: &Tracer) -> bool {
+    let (curve, here) = (&tracer.curve, &tracer.here);
+    let (units, length) = (&curve.start.units, curve.length(&here.x));
+    let reach: Vec<f64> = units.iter().map(|unit| unit * length).collect();
+    let (mut gradient, mut terms) = (vec![0.0; units.len()], vec![0.0; units.len()]);
+    for (row, &multiplier) in curve.standard.rows.iter().zip(&here.multipliers) {
+        if multiplier != 0.0 {
+            row.term.gradient(&here.x, |j, part| {
+                gradient[j] += multiplier * part * units[j]
+            });
+            let add = |j: usize, size: f64| terms[j] += multiplier.abs() * size * units[j];
+            row.term.gradient_sizes(&here.x, &reach, add);
+        }
+    }
+    let (height, slope) = (dot(&here.multipliers, &here.values), largest(&gradient));
+    let is_level = HORIZON * slope <= largest(&terms) || curve.standard.logarithmic;
+    is_level && height > HORIZON * slope * length
+}
+
+/// Lets the proximal term fade under hard constraints, and sees where the point goes.
+fn finish(tracer: &mut Tracer, journal: &Journal, ending: &mut Ending) -> Result<(), Halt> {
+    let faded = relax(tracer, || journal.proceed(ending.last.rho));
+    if let Err(halt) = faded
+        && !matches!(halt, Halt::Lost(_))
+    {
+        return Err(halt);
+    }
+    // Where the optimum is not unique, the equations turn singular on the way. The check decides
+    // whether the point had come near enough.
+    let (curve, here) = (&tracer.curve, &tracer.here);
+    let motion = here.time.abs() * curve.start.length(&here.velocity);
+    let adrift = motion > ADRIFT * curve.length(&here.x) && here.time > -1.0 / HORIZON;
+    let optimal = curve
+        .standard
+        .check(&here.x, &here.multipliers, &sizes(tracer))
+        .is_ok();
+    if adrift && !optimal {
+        return Err(Halt::Unbounded(
+            "the objective keeps improving as the variables run away",
+        ));
+    }
+    if adrift {
+        ending.warning = Some(
+            "the optimum is not attained: the objective nears it as some variables run away, and \
+             this point is within the tolerance of it",
+        );
+    }
+    record(tracer, ending);
+    Ok(())
+}
+
+fn relax(tracer: &mut Tracer, proceed: impl Fn() -> Result<(), Halt>) -> Result<(), Halt> {
+    tracer.begin_relaxing()?;
+    let first_motion = tracer.curve.start.length(&tracer.here.velocity);
+    let horizon = HORIZON * (tracer.curve.length(&tracer.here.x) + first_motion);
+    for _ in 0..MAX_STEPS + 50 * tracer.curve.sides.len() {
+        proceed()?;
+        tracer.pass_events()?;
+        let (curve, here) = (&tracer.curve, &tracer.here);
+        let offsets = (0..here.x.len()).map(|j| curve.start.offset(&here.x, j).abs());
+        let distance = offsets.fold(0.0, f64::max);
+        if curve.ridge(here.time) * distance <= NEGLIGIBLE * here.forces || -here.time < LEAST_SHARE
+        {
+            break;
+        }
+        if distance > horizon && here.time_to_event().is_infinite() {
+            return Err(Halt::Unbounded(
+                "the objective keeps improving as the variables run away",
+            ));
+        }
+        tracer.step(1e-2 * here.time)?;
+    }
+    Ok(())
+}
+
+fn record(tracer: &Tracer, ending: &mut Ending) {
+    let rows = &tracer.curve.standard.rows;
+    ending.x.clone_from(&tracer.here.x);
+    // A multiplier that has just reached zero may be below it by its rounding.
+    for (row, &multiplier) in tracer.here.multipliers.iter().enumerate() {
+        ending.multipliers[row] = if rows[row].equality {
+            multiplier
+        } else {
+            multiplier.max(0.0)
+        };
+        ending.resting[row] = tracer.touches(row);
+    }
+    ending.sizes = sizes(tracer);
+}
+
+fn sizes(tracer: &Tracer) -> Vec<f64> {
+    let length = tracer
+        .curve
+        .length(&tracer.here.x)
+        .max(f64::MIN_POSITIVE.sqrt());
+    tracer
+        .curve
+        .start
+        .units
+        .iter()
+        .map(|unit| unit * length)
+        .collect()
+}

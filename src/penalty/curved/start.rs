@@ -1,0 +1,256 @@
+//! The start of the path: the minimum of the objective, amended if it has no unique one.
+
+use faer::linalg::solvers::Solve;
+use faer::{Col, Mat, Side};
+
+use crate::linalg::sweep::{dot, largest};
+use crate::penalty::standard::{Standard, Term};
+use crate::penalty::{Error, Result};
+
+/// Newton's method that has not converged by now is following a slope to infinity.
+const MAX_ITERATIONS: usize = 150;
+/// It has converged once a step is this fraction of the point. The corrector does the rest.
+const CONVERGED: f64 = 1e-9;
+/// Curvature below this fraction of the most that a variable has shown counts as none.
+const FLAT: f64 = 1e-10;
+/// An amended path starts about this many times farther out than the constraints lie.
+const DISTANCE: f64 = 4.0;
+/// Variables whose units differ by less than this factor keep the user's.
+const SIMILAR: f64 = 16.0;
+
+/// Where the path starts, and in what units lengths are measured.
+pub(super) struct Start {
+    pub x: Vec<f64>,
+    pub units: Vec<f64>,
+    pub centre: Vec<f64>,
+    /// The proximal term is `½·ridge·‖(x − centre) / units‖²`.
+    pub ridge: f64,
+}
+
+impl Start {
+    /// The unamended start if it exists and `may_be_plain`, or else an amended one.
+    pub fn find(standard: &Standard, may_be_plain: bool) -> Result<Self> {
+        let centre = match &standard.program.guess {
+            Some(guess) if standard.logarithmic => guess.iter().map(|x| x.ln()).collect(),
+            Some(guess) => guess.clone(),
+            None => vec![0.0; standard.size()],
+        };
+        if let Some(row) = undefined_at(standard, &centre) {
+            let name = standard.describe(row);
+            let cause = format!("{name} has no finite value at the guess: give one in its domain");
+            return Err(Error::Invalid(cause));
+        }
+        ensure_convex_at(standard, &centre)?;
+
+        let units = units(standard, &centre);
+        let mut start = Self {
+            x: centre.clone(),
+            units,
+            centre,
+            ridge: 0.0,
+        };
+        // A constraint may be undefined at the minimum. A larger term keeps it nearer to the guess.
+        let ridges = std::iter::successors(Some(start.natural_ridge(standard)), |r| Some(16.0 * r));
+        for ridge in may_be_plain
+            .then_some(0.0)
+            .into_iter()
+            .chain(ridges.take(12))
+        {
+            (start.x, start.ridge) = (start.centre.clone(), ridge);
+            if start.minimize(standard)? && undefined_at(standard, &start.x).is_none() {
+                return Ok(start);
+            }
+        }
+        let cause = "Newton's method cannot minimise the objective: check its gradient and Hessian";
+        Err(Error::Invalid(cause.into()))
+    }
+
+    /// The length of a vector of variables.
+    pub fn length(&self, x: &[f64]) -> f64 {
+        x.iter()
+            .zip(&self.units)
+            .map(|(x, unit)| (x / unit).abs())
+            .fold(0.0, f64::max)
+    }
+
+    /// How far `x` is from the centre in variable `j`, in its unit.
+    pub fn offset(&self, x: &[f64], j: usize) -> f64 {
+        (x[j] - self.centre[j]) / self.units[j]
+    }
+
+    /// Converts a Hessian to the units, and adds `ridge` to its diagonal.
+    pub fn in_units(&self, mut hessian: Mat<f64>, ridge: f64) -> Mat<f64> {
+        for (j, unit) in self.units.iter().enumerate() {
+            let column = hessian.col_as_slice_mut(j);
+            column
+                .iter_mut()
+                .zip(&self.units)
+                .for_each(|(entry, own)| *entry *= unit * own);
+            column[j] += ridge;
+        }
+        hessian
+    }
+
+    fn gradient(&self, term: &Term, x: &[f64], ridge: f64) -> Vec<f64> {
+        let mut gradient: Vec<f64> = (0..x.len()).map(|j| ridge * self.offset(x, j)).collect();
+        term.gradient(x, |j, part| gradient[j] += part * self.units[j]);
+        gradient
+    }
+
+    /// Newton's method, damped to stay within a radius that grows while full steps succeed.
+    /// Returns whether it found a unique minimum.
+    fn minimize(&mut self, standard: &Standard) -> Result<bool> {
+        let (objective, size) = (&standard.objective, self.x.len());
+        let unit_length = if standard.logarithmic { 1.0 } else { 0.0 };
+        let mut stiffest = vec![unit_length; size];
+        let (mut radius, mut extent) = (self.length(&self.x).max(1.0), unit_length);
+        for _ in 0..MAX_ITERATIONS {
+            let gradient = self.gradient(objective, &self.x, self.ridge);
+            let hessian = self.in_units(hessian(objective, &self.x), self.ridge);
+            (0..size).for_each(|j| stiffest[j] = hessian[(j, j)].max(stiffest[j]));
+            let mut damped = hessian.clone();
+            let damping = largest(&gradient) / radius;
+            (0..size).for_each(|j| damped[(j, j)] += damping);
+            let Ok(factor) = damped.llt(Side::Lower) else {
+                return ensure_convex_at(standard, &self.x).map(|()| false);
+            };
+            let step = factor.solve(Col::from_fn(size, |j| -gradient[j]));
+            let step: Vec<f64> = step.iter().copied().collect();
+            extent = self.length(&self.x).max(extent);
+            if largest(&step) <= CONVERGED * extent {
+                let is_strict = |l: faer::MatRef<f64>| {
+                    (0..size).all(|j| l[(j, j)].powi(2) > FLAT * stiffest[j])
+                };
+                let factor = hessian.llt(Side::Lower);
+                return Ok(self.ridge > 0.0 || factor.is_ok_and(|factor| is_strict(factor.L())));
+            }
+            match self.search(objective, &step, dot(&gradient, &step)) {
+                None => return Ok(false),
+                Some(1.0) => radius = (4.0 * radius).min(1e100),
+                Some(fraction) => radius = fraction * largest(&step),
+            }
+        }
+        Ok(false)
+    }
+
+    /// Takes as much of `step` as lowers the objective, and returns that fraction.
+    fn search(&mut self, objective: &Term, step: &[f64], slope: f64) -> Option<f64> {
+        let value = |x: &[f64]| {
+            let squares: f64 = (0..x.len()).map(|j| self.offset(x, j).powi(2)).sum();
+            objective.value(x) + 0.5 * self.ridge * squares
+        };
+        let before = value(&self.x);
+        for fraction in (0..50).map(|halvings| 0.5_f64.powi(halvings)) {
+            let moved = |j: usize| self.x[j] + fraction * step[j] * self.units[j];
+            let x: Vec<f64> = (0..step.len()).map(moved).collect();
+            let after = value(&x);
+            // Near the minimum, values differ only by rounding, while slopes still tell.
+            let is_level = || dot(&self.gradient(objective, &x, self.ridge), step) <= -0.01 * slope;
+            if after.is_finite() && (after <= before + 1e-4 * fraction * slope || is_level()) {
+                self.x = x;
+                return Some(fraction);
+            }
+        }
+        None
+    }
+
+    /// A weight that balances the objective's slope a little beyond the constraints.
+    fn natural_ridge(&self, standard: &Standard) -> f64 {
+        let x = &self.centre;
+        let shape = |term: &Term| {
+            let curved = (!term.is_affine()).then(|| self.in_units(hessian(term, x), 0.0));
+            (
+                largest(&self.gradient(term, x, 0.0)),
+                curved.map_or(0.0, |h| h.norm_max()),
+            )
+        };
+        let distance_to = |term: &Term| {
+            let (value, (slope, curvature)) = (term.value(x).abs(), shape(term));
+            (value / slope).min((2.0 * value / curvature).sqrt())
+        };
+        let distances = standard.rows.iter().map(|row| distance_to(&row.term));
+        let mut distances: Vec<f64> = distances.filter(|distance| distance.is_normal()).collect();
+        distances.sort_by(f64::total_cmp);
+        let distance = distances.get(distances.len() / 2).copied().unwrap_or(1.0);
+
+        let (slope, curvature) = shape(&standard.objective);
+        let balanced = slope / (DISTANCE * distance);
+        let ridge = if standard.logarithmic {
+            slope / (DISTANCE * distance.max(1.0))
+        } else if curvature > 0.0 {
+            balanced.clamp(1e-6 * curvature, 1e-3 * curvature)
+        } else {
+            balanced
+        };
+        if ridge.is_normal() {
+            ridge.log2().round().exp2()
+        } else {
+            1.0
+        }
+    }
+}
+
+/// Each function, with the row that it belongs to unless it is the objective.
+fn terms<'a>(standard: &'a Standard) -> impl Iterator<Item = (Option<usize>, &'a Term<'a>)> {
+    let rows = standard
+        .rows
+        .iter()
+        .enumerate()
+        .map(|(index, row)| (Some(index), &row.term));
+    std::iter::once((None, &standard.objective)).chain(rows)
+}
+
+fn hessian(term: &Term, x: &[f64]) -> Mat<f64> {
+    let mut hessian = Mat::zeros(x.len(), x.len());
+    term.add_hessian(x, 1.0, &mut hessian);
+    hessian
+}
+
+fn undefined_at(standard: &Standard, x: &[f64]) -> Option<Option<usize>> {
+    let undefined = terms(standard).find(|(_, term)| !term.value(x).is_finite());
+    undefined.map(|(row, _)| row)
+}
+
+/// Refuses a caller's function whose Hessian at `x` has an eigenvalue of the wrong sign.
+pub(super) fn ensure_convex_at(standard: &Standard, x: &[f64]) -> Result<()> {
+    for (row, term) in terms(standard).filter(|(_, term)| matches!(term, Term::Smooth { .. })) {
+        let mut hessian = hessian(term, x);
+        let rounding = 1e-8 * hessian.norm_max() + f64::MIN_POSITIVE.sqrt();
+        (0..x.len()).for_each(|j| hessian[(j, j)] += rounding);
+        if hessian.is_all_finite() && hessian.llt(Side::Lower).is_err() {
+            let (name, shown) = (standard.describe(row), &x[..x.len().min(6)]);
+            let more = if x.len() > shown.len() {
+                " and so on"
+            } else {
+                ""
+            };
+            return Err(Error::NotConvex(format!(
+                "{name} curves the wrong way at {shown:?}{more}"
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Units in which the functions curve about equally in every variable.
+fn units(standard: &Standard, x: &[f64]) -> Vec<f64> {
+    let mut stiffness = vec![0.0; x.len()];
+    for (_, term) in terms(standard).filter(|(_, t)| !t.is_affine() && !standard.logarithmic) {
+        let hessian = hessian(term, x);
+        let most = hessian.norm_max().max(f64::MIN_POSITIVE);
+        (0..x.len()).for_each(|j| stiffness[j] = (hessian[(j, j)] / most).max(stiffness[j]));
+    }
+    let unit = |&own: &f64| {
+        if own.is_normal() {
+            (-0.5 * own.log2()).round().exp2()
+        } else {
+            1.0
+        }
+    };
+    let units: Vec<f64> = stiffness.iter().map(unit).collect();
+    if largest(&units) < SIMILAR {
+        vec![1.0; x.len()]
+    } else {
+        units
+    }
+}

@@ -1,0 +1,186 @@
+//! Predictor and corrector, with steps that adapt to the bends and end exactly at the events.
+
+use super::curve::{Curve, Stage};
+use super::forms::Singular;
+use super::start::Start;
+use super::station::Station;
+use crate::linalg::sweep::add_scaled;
+use crate::penalty::journal::Halt;
+use crate::penalty::side::Side;
+use crate::penalty::standard::Standard;
+
+/// The corrector may move a prediction by this fraction of the step. A path in the plane is drawn,
+/// so it gets steps short enough to look smooth.
+const BEND: f64 = 0.2;
+const DRAWN_BEND: f64 = 0.03;
+/// Corrections below this fraction of the point never shorten a step.
+const UNSEEN: f64 = 1e-6;
+/// A step is at most this many times the last.
+const GROWTH: f64 = 8.0;
+/// Each failed attempt shortens the step severalfold, so this many exhaust its precision.
+const MAX_ATTEMPTS: usize = 80;
+/// Errors in `x` are judged against no less than this fraction of the largest point so far.
+const MEMORY: f64 = 1e-3;
+
+pub(super) struct Tracer<'a> {
+    pub curve: Curve<'a>,
+    pub here: Station,
+    /// The step that the last bend suggests.
+    step: f64,
+}
+
+impl<'a> Tracer<'a> {
+    pub fn new(standard: &'a Standard<'a>, start: Start) -> Result<Self, Halt> {
+        let x = start.x.clone();
+        let side = |value: f64| {
+            if value > 0.0 {
+                Side::Above
+            } else {
+                Side::Below
+            }
+        };
+        let least_length = if standard.logarithmic { 1.0 } else { 0.0 };
+        let curve = Curve {
+            standard,
+            stage: Stage::Raise,
+            sides: standard
+                .rows
+                .iter()
+                .map(|row| side(row.term.value(&x)))
+                .collect(),
+            least_length: (MEMORY * start.length(&x).max(start.length(&start.centre)))
+                .max(least_length),
+            start,
+        };
+        let here = curve
+            .correct(0.0, x, vec![0.0; standard.rows.len()], 0.0)
+            .map_err(lost)?;
+        Ok(Self {
+            curve,
+            here,
+            step: f64::INFINITY,
+        })
+    }
+
+    /// Stays at the same point, and gives time its second meaning.
+    pub fn begin_relaxing(&mut self) -> Result<(), Halt> {
+        (self.curve.stage, self.here.time, self.step) = (Stage::Relax, -1.0, f64::INFINITY);
+        self.here = self.survey_again().map_err(lost)?;
+        Ok(())
+    }
+
+    /// Moves rows between sides until the tangent leads away from every event.
+    pub fn pass_events(&mut self) -> Result<(), Halt> {
+        let mut dependent = Vec::new();
+        for _ in 0..100 + 50 * self.curve.sides.len() {
+            let Some((row, rising)) = self.here.event() else {
+                return Ok(());
+            };
+            let before = self.curve.sides[row];
+            self.curve.sides[row] = match before {
+                Side::Tight if rising => Side::Above,
+                Side::Tight => Side::Below,
+                _ => Side::Tight,
+            };
+            if before == Side::Tight {
+                self.here.multipliers[row] = self.curve.slope(row) * self.here.time;
+                dependent.clear();
+            }
+            match self.survey_again() {
+                Ok(station) => {
+                    self.here = station;
+                    // In exact arithmetic, a row moves away from the event that it has just had.
+                    let behind = &mut self.here.rooms[row][usize::from(!rising)];
+                    behind.closing = behind.closing.min(0.0);
+                }
+                Err(Singular::Dependent) if before != Side::Tight => {
+                    self.curve.sides[row] = before;
+                    dependent.push(row);
+                }
+                Err(singular) => return Err(lost(singular)),
+            }
+            // A row in the span of the tight ones cannot really move.
+            for &row in &dependent {
+                self.here.rooms[row]
+                    .iter_mut()
+                    .for_each(|room| room.closing = 0.0);
+            }
+        }
+        Err(Halt::Lost(
+            "a tie between constraints could not be resolved".into(),
+        ))
+    }
+
+    /// Takes one step, which passes neither an event nor `limit`. Returns the station left behind.
+    pub fn step(&mut self, limit: f64) -> Result<Station, Halt> {
+        let (here, start) = (&self.here, &self.curve.start);
+        let drawn = here.x.len() <= 2 && self.curve.stage == Stage::Raise;
+        let bend = if drawn { DRAWN_BEND } else { BEND };
+        let mut step = self.step.min(here.time_to_event()).min(limit - here.time);
+        if step.is_infinite() {
+            step = GROWTH * here.time.max(1.0);
+        }
+        for _ in 0..MAX_ATTEMPTS {
+            let time = if step >= limit - here.time {
+                limit
+            } else {
+                here.time + step
+            };
+            let (mut x, mut multipliers) = (here.x.clone(), here.multipliers.clone());
+            add_scaled(&mut x, step, &here.velocity);
+            add_scaled(&mut multipliers, step, &here.rates);
+            let stride = step * start.length(&here.velocity);
+            let Ok(next) = self.curve.correct(time, x.clone(), multipliers, stride) else {
+                step /= 4.0;
+                self.step = step;
+                continue;
+            };
+            add_scaled(&mut x, -1.0, &next.x);
+            let allowed = bend * stride + UNSEEN * self.curve.length(&next.x) + f64::MIN_POSITIVE;
+            let strain = start.length(&x) / allowed;
+            if strain > 1.0 {
+                step *= (0.7 / strain).max(0.1);
+                self.step = step;
+            } else if let Some(fraction) = here.crossing(&next) {
+                step *= fraction;
+            } else if time > here.time {
+                // A step that an event cut short says nothing against the longer one.
+                let longest = if self.step.is_finite() {
+                    self.step
+                } else {
+                    0.0
+                };
+                self.step = (0.7 * step / strain).min(longest.max(GROWTH * step));
+                self.curve.least_length =
+                    self.curve.least_length.max(MEMORY * start.length(&next.x));
+                return Ok(std::mem::replace(&mut self.here, next));
+            }
+        }
+        Err(lost(Singular::Flat))
+    }
+
+    /// Whether the point lies on a row's boundary.
+    pub fn touches(&self, row: usize) -> bool {
+        self.curve.sides[row] == Side::Tight || self.here.touches(row)
+    }
+
+    fn survey_again(&self) -> Result<Station, Singular> {
+        let Station {
+            time,
+            x,
+            multipliers,
+            ..
+        } = &self.here;
+        self.curve
+            .correct(*time, x.clone(), multipliers.clone(), self.curve.length(x))
+    }
+}
+
+fn lost(singular: Singular) -> Halt {
+    Halt::Lost(match singular {
+        Singular::Dependent => {
+            "the gradients of the tight constraints have become dependent".into()
+        }
+        Singular::Flat => "Newton's method no longer converges to the path".into(),
+    })
+}

@@ -1,0 +1,127 @@
+//! The record that a follower keeps on its way.
+
+use std::time::Instant;
+
+use super::{Error, Event, Point, Settings};
+
+/// The path for drawing is thinned to stay below this many numbers (32 MB).
+const MAX_PATH_VALUES: usize = 4_000_000;
+
+/// Why a follower did not reach an optimum.
+#[derive(Debug)]
+pub(crate) enum Halt {
+    Infeasible,
+    Unbounded(&'static str),
+    Limit(String),
+    /// Rounding errors hid the way.
+    Lost(String),
+    Error(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// Knots and points of a path, in the standard form's variables.
+pub(crate) struct Journal<'a> {
+    settings: &'a Settings,
+    started: Instant,
+    /// The indices into `settings.at` that the path has yet to reach, with the next one last.
+    pending: Vec<usize>,
+    /// For each constraint, whether the path runs along its boundary.
+    resting: Vec<bool>,
+    /// Of the points offered for drawing, every `stride`-th is kept.
+    offered: usize,
+    stride: usize,
+    pub answers: Vec<Option<Vec<f64>>>,
+    pub knots: Vec<(f64, Event, usize)>,
+    pub path: Vec<Point>,
+}
+
+impl<'a> Journal<'a> {
+    pub fn new(settings: &'a Settings, constraints: usize, started: Instant) -> Self {
+        let mut pending: Vec<usize> = (0..settings.at.len()).collect();
+        pending.sort_by(|&a, &b| settings.at[b].total_cmp(&settings.at[a]));
+        Self {
+            settings,
+            started,
+            pending,
+            resting: vec![false; constraints],
+            offered: 0,
+            stride: 1,
+            answers: vec![None; settings.at.len()],
+            knots: Vec::new(),
+            path: Vec::new(),
+        }
+    }
+
+    /// Forgets the path so far, but not the time that it took.
+    pub fn restart(&mut self) {
+        *self = Self::new(self.settings, self.resting.len(), self.started);
+    }
+
+    /// The next weight at which the user wants the minimiser.
+    pub fn next_request(&self) -> Option<f64> {
+        self.pending.last().map(|&index| self.settings.at[index])
+    }
+
+    /// Answers every request up to the weight `until`.
+    pub fn answer(&mut self, until: f64, minimiser: impl Fn(f64) -> Vec<f64>) {
+        while let Some(index) = self
+            .pending
+            .pop_if(|index| self.settings.at[*index] <= until)
+        {
+            self.answers[index] = Some(minimiser(self.settings.at[index]));
+        }
+    }
+
+    /// Notes on which boundaries the path runs from `rho` on. Returns whether that is a knot.
+    ///
+    /// Knots are changes in this set, so they do not depend on which of several redundant
+    /// constraints the follower happens to hold tight.
+    pub fn rest_on(&mut self, rho: f64, is_resting: impl Fn(usize) -> bool) -> bool {
+        let before = self.knots.len();
+        for (row, was_resting) in self.resting.iter_mut().enumerate() {
+            if is_resting(row) != *was_resting {
+                let event = if *was_resting {
+                    Event::Escape
+                } else {
+                    Event::Hit
+                };
+                self.knots.push((rho, event, row));
+                *was_resting ^= true;
+            }
+        }
+        self.knots.len() > before
+    }
+
+    /// Offers a point for drawing.
+    pub fn sample(&mut self, rho: f64, x: impl FnOnce() -> Vec<f64>) {
+        if self.offered.is_multiple_of(self.stride) {
+            self.path.push(Point { rho, x: x() });
+            if self.path.len() * self.path[0].x.len() > MAX_PATH_VALUES {
+                self.path = self.path.drain(..).step_by(2).collect();
+                self.stride *= 2;
+            }
+        }
+        self.offered += 1;
+    }
+
+    /// Reports progress, and halts if the listener or a limit says so.
+    pub fn proceed(&self, rho: f64) -> Result<(), Halt> {
+        let settings = self.settings;
+        settings.listener.report(rho, self.knots.len())?;
+        if self.knots.len() > settings.max_knots {
+            let limit = settings.max_knots;
+            return Err(Halt::Limit(format!("the path has more than {limit} knots")));
+        }
+        match settings.time_limit {
+            Some(limit) if self.started.elapsed() >= limit => {
+                Err(Halt::Limit(format!("the time limit of {limit:?} ran out")))
+            }
+            _ => Ok(()),
+        }
+    }
+}

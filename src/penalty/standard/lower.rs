@@ -1,0 +1,180 @@
+//! From the user's functions and relations to the standard form.
+
+use super::validate::validate;
+use super::{Curvature, Polynomial, Row, Standard, Term, describe};
+use crate::penalty::model::Kind;
+use crate::penalty::sparse::{Sparse, merged};
+use crate::penalty::{Error, Function, Posynomial, Program, Quadratic, Relation, Result};
+
+impl<'a> Standard<'a> {
+    /// Checks a program, and brings it to standard form.
+    pub fn new(program: &'a Program) -> Result<Self> {
+        validate(program)?;
+        let mut standard = Self {
+            program,
+            objective: constant(0.0),
+            curvature: Curvature::Strict,
+            rows: Vec::with_capacity(program.constraints().len()),
+            logarithmic: program.is_geometric(),
+            warnings: Vec::new(),
+        };
+        let sense = if program.maximizes() {
+            Relation::AtLeast
+        } else {
+            Relation::AtMost
+        };
+        let neutral = if standard.logarithmic { 1.0 } else { 0.0 };
+        let objective = standard.lower(None, program.objective(), sense, neutral)?;
+        standard.set_objective(objective)?;
+        for (row, each) in program.constraints().iter().enumerate() {
+            let term = standard.lower(Some(row), &each.function, each.relation, each.bound)?;
+            let equality = each.relation == Relation::Equal;
+            if equality && !term.is_affine() {
+                let name = standard.describe(Some(row));
+                return Err(Error::NotConvex(format!(
+                    "{name} is an equality, but not affine"
+                )));
+            }
+            standard.curvature_of(Some(row), &term)?;
+            standard.rows.push(Row { term, equality });
+        }
+        Ok(standard)
+    }
+
+    /// Replaces the objective with one that must be convex.
+    pub fn set_objective(&mut self, objective: Term<'a>) -> Result<()> {
+        self.curvature = self.curvature_of(None, &objective)?;
+        self.objective = objective;
+        Ok(())
+    }
+
+    fn curvature_of(&mut self, row: Option<usize>, term: &Term) -> Result<Curvature> {
+        let Some(hessian) = term.polynomial().and_then(|p| p.hessian.as_ref()) else {
+            return Ok(Curvature::Strict);
+        };
+        let name = || describe(self.program, row);
+        let curvature = Curvature::of(hessian, self.program.variables())
+            .map_err(|fault| Error::NotConvex(format!("{} {fault}", name())))?;
+        if let Curvature::Rounded(shift) = curvature {
+            self.warnings.push(format!(
+                "{} is not quite convex: its Hessian has a negative eigenvalue, smaller than \
+                 {shift:e} of its diagonal, which is taken for rounding in the data",
+                name()
+            ));
+        }
+        Ok(curvature)
+    }
+
+    /// The term that is at most zero, or zero, where `function` stands in `relation` to `bound`.
+    fn lower(
+        &self,
+        row: Option<usize>,
+        function: &Function,
+        relation: Relation,
+        bound: f64,
+    ) -> Result<Term<'a>> {
+        let sign = if relation == Relation::AtLeast {
+            -1.0
+        } else {
+            1.0
+        };
+        let in_logarithms = match &function.0 {
+            Kind::Quadratic(quadratic) if !self.logarithmic => {
+                return Ok(polynomial(quadratic, sign, bound, self.size()));
+            }
+            Kind::Smooth(function) if !self.logarithmic => {
+                let function = function.clone();
+                return Ok(Term::Smooth {
+                    function,
+                    sign,
+                    bound,
+                });
+            }
+            Kind::Smooth(_) => Err("is not a posynomial, as a geometric program needs"),
+            Kind::Quadratic(quadratic) => logarithm(&posynomial(quadratic), relation, bound),
+            Kind::Posynomial(posynomial) => logarithm(posynomial, relation, bound),
+        };
+        in_logarithms.map_err(|fault| Error::NotConvex(format!("{} {fault}", self.describe(row))))
+    }
+}
+
+fn constant(constant: f64) -> Term<'static> {
+    Term::Polynomial(Polynomial {
+        constant,
+        linear: Vec::new(),
+        hessian: None,
+    })
+}
+
+fn polynomial(quadratic: &Quadratic, sign: f64, bound: f64, size: usize) -> Term<'static> {
+    let products = quadratic.products.iter().map(|&(i, j, q)| (i, j, sign * q));
+    let hessian = (products.len() > 0).then(|| Sparse::hessian(size, products));
+    Term::Polynomial(Polynomial {
+        constant: sign * (quadratic.constant - bound),
+        linear: merged(
+            quadratic
+                .linear
+                .iter()
+                .map(|&(j, a)| (j, sign * a))
+                .collect(),
+        ),
+        hessian: hessian.filter(|hessian| hessian.entries() > 0),
+    })
+}
+
+fn posynomial(quadratic: &Quadratic) -> Posynomial {
+    let linear = quadratic.linear.iter().map(|&(j, a)| (a, vec![(j, 1.0)]));
+    let products = quadratic
+        .products
+        .iter()
+        .map(|&(i, j, q)| (q, vec![(i, 1.0), (j, 1.0)]));
+    let terms = linear
+        .chain(products)
+        .chain([(quadratic.constant, Vec::new())]);
+    Posynomial {
+        terms: terms.collect(),
+    }
+}
+
+/// `±ln(posynomial / bound)`, as a function of the variables' logarithms.
+fn logarithm(
+    posynomial: &Posynomial,
+    relation: Relation,
+    bound: f64,
+) -> Result<Term<'static>, &'static str> {
+    let terms: Vec<_> = posynomial
+        .terms
+        .iter()
+        .filter(|term| term.0 != 0.0)
+        .collect();
+    if terms.iter().any(|term| term.0 < 0.0) {
+        return Err("has a negative coefficient, which a geometric program does not allow");
+    }
+    if terms.is_empty() || bound <= 0.0 {
+        // The comparison of something positive with something that is not, or of two constants,
+        // comes out the same everywhere.
+        let excess = if terms.is_empty() { -bound } else { 1.0 };
+        return Ok(constant(if relation == Relation::AtLeast {
+            -excess
+        } else {
+            excess
+        }));
+    }
+    let sign = if relation == Relation::AtLeast {
+        -1.0
+    } else {
+        1.0
+    };
+    let affine = |(factor, powers): &(f64, Vec<(usize, f64)>)| Polynomial {
+        constant: sign * (factor.ln() - bound.ln()),
+        linear: merged(powers.iter().map(|&(j, power)| (j, sign * power)).collect()),
+        hessian: None,
+    };
+    match (&terms[..], relation) {
+        ([monomial], _) => Ok(Term::Polynomial(affine(monomial))),
+        (_, Relation::AtMost) => Ok(Term::LogSum(terms.into_iter().map(affine).collect())),
+        _ => {
+            Err("has several terms, so a geometric program can only minimise it or bound it above")
+        }
+    }
+}

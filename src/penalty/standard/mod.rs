@@ -1,0 +1,68 @@
+//! The standard form: minimise convex `f` subject to affine `gᵢ = 0` and convex `hⱼ ≤ 0`.
+
+mod check;
+mod curvature;
+mod lower;
+mod term;
+mod validate;
+
+pub(crate) use curvature::Curvature;
+pub(crate) use term::{Polynomial, Term};
+
+use super::Program;
+
+/// A checked program in standard form. The variables of a geometric one are logarithms.
+pub(crate) struct Standard<'a> {
+    /// The program as the user wrote it.
+    pub program: &'a Program,
+    pub objective: Term<'a>,
+    /// The objective's curvature, if it is a polynomial.
+    pub curvature: Curvature,
+    /// One for each of the program's constraints.
+    pub rows: Vec<Row<'a>>,
+    pub logarithmic: bool,
+    pub warnings: Vec<String>,
+}
+
+/// `term = 0` or `term ≤ 0`.
+pub(crate) struct Row<'a> {
+    pub term: Term<'a>,
+    pub equality: bool,
+}
+
+impl Standard<'_> {
+    /// The number of variables.
+    pub fn size(&self) -> usize {
+        self.program.variables().len()
+    }
+
+    /// Whether this is a quadratic program, whose path is straight between its knots.
+    pub fn is_quadratic(&self) -> bool {
+        self.objective.polynomial().is_some() && self.rows.iter().all(|row| row.term.is_affine())
+    }
+
+    /// A point in the user's variables.
+    pub fn to_user(&self, mut x: Vec<f64>) -> Vec<f64> {
+        for value in &mut x {
+            // Adding zero clears the sign of a negative zero.
+            *value = if self.logarithmic {
+                value.exp().min(f64::MAX)
+            } else {
+                *value + 0.0
+            };
+        }
+        x
+    }
+
+    /// What messages call the objective (`None`) or a constraint.
+    pub fn describe(&self, row: Option<usize>) -> String {
+        describe(self.program, row)
+    }
+}
+
+fn describe(program: &Program, row: Option<usize>) -> String {
+    match row {
+        None => "the objective".into(),
+        Some(row) => format!("constraint \"{}\"", program.constraints()[row].name),
+    }
+}

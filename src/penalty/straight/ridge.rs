@@ -1,0 +1,71 @@
+//! The proximal term that makes a quadratic objective strictly convex.
+
+use super::scaled::{Scaled, reciprocal_unit};
+use crate::linalg::sweep::largest;
+use crate::penalty::standard::Curvature;
+
+/// Without curvature of its own, the path starts about this many times farther out than the
+/// constraints lie. Farther is nearer to the true path, but takes more knots.
+const DISTANCE: f64 = 16.0;
+/// Within a singular Hessian, the term is between these fractions of the diagonal: enough to
+/// factorise well, and too little to change the path much.
+const SHARE: (f64, f64) = (1e-6, 1e-3);
+/// The term is never relaxed below this fraction of the diagonal, near which rounding takes over.
+const LEAST_SHARE: f64 = 1e-13;
+/// Nor below this fraction of its first value.
+const LEAST_RELAXATION: f64 = 1e-12;
+
+/// The weights of the term `½ Σ weightⱼ·xⱼ²`.
+pub(super) struct Ridge {
+    pub weights: Vec<f64>,
+    floors: Vec<f64>,
+}
+
+impl Ridge {
+    /// Weights for the variables in which the objective is not strictly convex.
+    pub fn new(scaled: &Scaled, curvature: Curvature) -> Self {
+        let diagonal = scaled.hessian.diagonal();
+        let slope = typical(&scaled.linear);
+        let natural = match (slope, typical(&scaled.bounds)) {
+            (Some(slope), Some(distance)) => slope / (DISTANCE * distance),
+            (Some(slope), None) if largest(&diagonal) == 0.0 => slope / DISTANCE,
+            _ => SHARE.1,
+        };
+        let natural = reciprocal_unit(natural).recip();
+        let weight_and_floor = |&own: &f64| {
+            let shared = natural.clamp(SHARE.0 * own, SHARE.1 * own);
+            match curvature {
+                _ if own == 0.0 => (natural, LEAST_RELAXATION * natural),
+                Curvature::Strict => (0.0, 0.0),
+                Curvature::Singular => (shared, LEAST_SHARE * own),
+                Curvature::Rounded(shift) => (shared.max(2.0 * shift * own), 1.1 * shift * own),
+            }
+        };
+        let (weights, floors) = diagonal.iter().map(weight_and_floor).unzip();
+        Self { weights, floors }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.weights.iter().all(|&weight| weight == 0.0)
+    }
+
+    /// Multiplies the weights by `factor`, as far as is safe. Returns whether any changed.
+    pub fn relax(&mut self, factor: f64) -> bool {
+        let changed = self.weights != self.floors;
+        for (weight, &floor) in self.weights.iter_mut().zip(&self.floors) {
+            *weight = (factor * *weight).max(floor);
+        }
+        changed
+    }
+}
+
+/// The median magnitude of the values that are not zero.
+fn typical(values: &[f64]) -> Option<f64> {
+    let mut sizes: Vec<f64> = values
+        .iter()
+        .map(|v| v.abs())
+        .filter(|&v| v > 0.0)
+        .collect();
+    let middle = sizes.len().checked_sub(1)? / 2;
+    Some(*sizes.select_nth_unstable_by(middle, f64::total_cmp).1)
+}

@@ -1,0 +1,158 @@
+//! A quadratic program in units that make its numbers comparable.
+
+use crate::linalg::sweep::largest;
+use crate::penalty::sparse::Sparse;
+use crate::penalty::standard::{Polynomial, Standard};
+
+/// The balance hardly improves after this many passes.
+const PASSES: usize = 6;
+/// Variables whose units differ by no more than this many powers of two keep the user's.
+const SIMILAR: f64 = 4.0;
+
+/// Minimise `½xᵀQx + cᵀx` subject to `Ax = b` or `Ax ≤ b`, row by row.
+///
+/// Every unit is a power of two, so scaling is exact. Nor does it change the path: each row is
+/// penalised with a weight that undoes its unit.
+pub(super) struct Scaled {
+    pub hessian: Sparse,
+    pub linear: Vec<f64>,
+    /// Each row's largest entry is about 1.
+    pub rows: Sparse,
+    pub columns: Sparse,
+    pub bounds: Vec<f64>,
+    pub equalities: Vec<bool>,
+    /// A row's multiplier is limited to its weight times ρ.
+    pub weights: Vec<f64>,
+    /// The user's variables are these multiples of ours.
+    pub units: Vec<f64>,
+    /// Our objective is this multiple of the user's.
+    pub gain: f64,
+}
+
+impl Scaled {
+    /// Scales a program whose objective is a polynomial, and whose constraints are affine.
+    pub fn new(standard: &Standard) -> Self {
+        let size = standard.size();
+        let affine = || standard.rows.iter().filter_map(|row| row.term.polynomial());
+        let objective = standard.objective.polynomial();
+        let mut hessian = (objective.and_then(|objective| objective.hessian.clone()))
+            .unwrap_or_else(|| Sparse::hessian(size, std::iter::empty()));
+        let diagonal = hessian.diagonal();
+        let units = balance(affine(), &diagonal);
+
+        let mut linear = vec![0.0; size];
+        for &(j, value) in objective.iter().flat_map(|objective| &objective.linear) {
+            linear[j] = value * units[j];
+        }
+        let stiffest = (0..size)
+            .map(|j| diagonal[j] * units[j] * units[j])
+            .fold(0.0, f64::max);
+        let gain = reciprocal_unit(if stiffest > 0.0 {
+            stiffest
+        } else {
+            largest(&linear)
+        });
+        hessian.scale(|i, j| gain * units[i] * units[j]);
+        linear.iter_mut().for_each(|value| *value *= gain);
+
+        let entries = affine().map(|row| row.linear.len()).sum();
+        let mut rows = Sparse::with_capacity(standard.rows.len(), entries);
+        let (mut bounds, mut weights) = (Vec::new(), Vec::new());
+        for row in affine() {
+            let entries = row.linear.iter().map(|&(j, a)| (j, a * units[j]));
+            let factor = reciprocal_unit(entries.clone().map(|e| e.1.abs()).fold(0.0, f64::max));
+            rows.push(entries.map(|(j, a)| (j, a * factor)));
+            bounds.push(-row.constant * factor);
+            weights.push(gain / factor);
+        }
+        Self {
+            hessian,
+            linear,
+            columns: rows.transpose(size),
+            rows,
+            bounds,
+            equalities: standard.rows.iter().map(|row| row.equality).collect(),
+            weights,
+            units,
+            gain,
+        }
+    }
+
+    /// The number of variables.
+    pub fn size(&self) -> usize {
+        self.units.len()
+    }
+
+    /// `aᵀx − b`, and the size of the terms that cancel in it.
+    pub fn residual(&self, row: usize, x: &[f64]) -> (f64, f64) {
+        let terms = self.rows.row(row).map(|(j, a)| a * x[j]);
+        let start = (-self.bounds[row], self.bounds[row].abs());
+        terms.fold(start, |(sum, size), term| (sum + term, size + term.abs()))
+    }
+
+    /// `x` in the user's units, and exactly on those simple bounds on which it rests.
+    pub fn unscale(&self, x: &[f64], is_resting: impl Fn(usize) -> bool) -> Vec<f64> {
+        let mut x: Vec<f64> = x
+            .iter()
+            .zip(&self.units)
+            .map(|(x, unit)| x * unit)
+            .collect();
+        for row in (0..self.bounds.len()).filter(|&row| is_resting(row)) {
+            let mut entries = self.rows.row(row);
+            if let (Some((j, a)), None) = (entries.next(), entries.next()) {
+                x[j] = self.bounds[row] / a * self.units[j];
+            }
+        }
+        x
+    }
+}
+
+/// The power of two that brings `size` between 1 and 2, or 1 for a size of zero.
+pub(super) fn reciprocal_unit(size: f64) -> f64 {
+    if size.is_normal() {
+        power_of_two(-exponent(size))
+    } else {
+        1.0
+    }
+}
+
+fn exponent(value: f64) -> f64 {
+    (value.abs().to_bits() >> 52) as f64 - 1023.0
+}
+
+fn power_of_two(exponent: f64) -> f64 {
+    f64::from_bits(((exponent.clamp(-1000.0, 1000.0) + 1023.5) as u64) << 52)
+}
+
+/// Units for the variables that bring the exponents of the rows' entries and of the Hessian's
+/// diagonal nearest to zero in least squares, as Curtis and Reid proposed.
+fn balance<'a>(rows: impl Iterator<Item = &'a Polynomial>, diagonal: &[f64]) -> Vec<f64> {
+    // A simple bound can always be scaled by itself. The square roots of the diagonal share the
+    // objective's unit, so they count as one more row.
+    let mut exponents = Sparse::with_capacity(0, 0);
+    for row in rows.filter(|row| row.linear.len() > 1) {
+        exponents.push(row.linear.iter().map(|&(j, a)| (j, exponent(a))));
+    }
+    let curved = (0..diagonal.len()).filter(|&j| diagonal[j] > 0.0);
+    exponents.push(curved.map(|j| (j, 0.5 * exponent(diagonal[j]))));
+
+    let mut shifts = vec![0.0; diagonal.len()];
+    let mut sums = vec![(0.0, 0.0); diagonal.len()];
+    for _ in 0..PASSES {
+        sums.fill((0.0, 0.0));
+        for row in (0..exponents.rows()).map(|row| exponents.row(row)) {
+            let total: f64 = row.clone().map(|(j, exponent)| exponent + shifts[j]).sum();
+            let mean = total / row.len() as f64;
+            for (j, exponent) in row {
+                sums[j] = (sums[j].0 + mean - exponent, sums[j].1 + 1.0);
+            }
+        }
+        for (shift, &(sum, count)) in shifts.iter_mut().zip(&sums) {
+            *shift = sum / f64::max(count, 1.0);
+        }
+    }
+    if 2.0 * largest(&shifts) <= SIMILAR {
+        shifts.fill(0.0);
+    }
+    shifts.into_iter().map(power_of_two).collect()
+}

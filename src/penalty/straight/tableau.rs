@@ -1,0 +1,272 @@
+//! The inverse of the matrix `[H Uᵀ; U 0]` of the path's equations, as its tight rows `U` change.
+//!
+//! Each knot sweeps the inverse on one row. The inverse is never stored: it is a sparse
+//! factorisation, and the sweeps made since. Every solution is checked against the matrix itself
+//! and refined, and the factorisation is renewed once the sweeps are too costly or too inexact.
+
+use super::scaled::Scaled;
+use crate::linalg::sweep::{Sweeps, add_scaled, dot, largest};
+use crate::penalty::sparse::{Elimination, Lu};
+
+/// A solution is accepted once its residual is this fraction of the terms that cancel in it.
+const ACCURACY: f64 = 1e-13;
+/// A motion that takes less than this fraction of the forces at work is only their rounding.
+const STILL: f64 = 1e-13;
+/// A row within this relative distance of the span of the tight rows counts as lying in it.
+const DEPENDENT: f64 = 1e-10;
+/// A step of elimination costs about as much as this many multiplications in a dense loop.
+const ELIMINATION_COST: usize = 40;
+
+/// A change in the variables followed by one in every row's multiplier, and what it does to the
+/// rows' residuals.
+pub(super) struct Motion {
+    pub values: Vec<f64>,
+    pub rates: Vec<f64>,
+}
+
+impl Motion {
+    pub fn zero(scaled: &Scaled) -> Self {
+        Self {
+            values: vec![0.0; scaled.size() + scaled.bounds.len()],
+            rates: vec![0.0; scaled.bounds.len()],
+        }
+    }
+}
+
+pub(super) struct Tableau<'a> {
+    scaled: &'a Scaled,
+    /// `H` is the program's Hessian with this added to the diagonal.
+    ridge: Vec<f64>,
+    diagonal: Vec<f64>,
+    tight: Vec<bool>,
+    elimination: Elimination,
+    lu: Lu,
+    sweeps: Sweeps,
+    /// The work that the sweeps may yet cause before a new factorisation would have been cheaper.
+    credit: usize,
+    /// The column of the latest sweep.
+    column: Motion,
+    right: Vec<f64>,
+    spent: Vec<f64>,
+    correction: Vec<f64>,
+}
+
+/// The right side of `H·dx + Aᵀ·dλ + force = 0` and `U·dx = shift`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Load<'a> {
+    /// Empty if it is zero.
+    pub force: &'a [f64],
+    /// The rows whose shift is not zero.
+    pub shifts: &'a [(usize, f64)],
+}
+
+impl<'a> Tableau<'a> {
+    /// The tableau with no row tight.
+    pub fn new(scaled: &'a Scaled, ridge: &[f64]) -> Self {
+        let column = Motion::zero(scaled);
+        let mut tableau = Self {
+            scaled,
+            ridge: Vec::new(),
+            diagonal: Vec::new(),
+            tight: vec![false; scaled.bounds.len()],
+            elimination: Elimination::default(),
+            lu: Lu::default(),
+            sweeps: Sweeps::default(),
+            credit: 0,
+            right: column.values.clone(),
+            spent: column.values.clone(),
+            correction: column.values.clone(),
+            column,
+        };
+        tableau.set_ridge(ridge);
+        tableau
+    }
+
+    pub fn set_ridge(&mut self, ridge: &[f64]) {
+        self.ridge = ridge.to_vec();
+        self.diagonal = self.scaled.hessian.diagonal();
+        add_scaled(&mut self.diagonal, 1.0, ridge);
+        self.factorize();
+    }
+
+    /// Makes a row tight, and changes `motion` so that it keeps the row's residual still. Returns
+    /// false, and does neither, if the row depends on the tight ones.
+    pub fn tighten(&mut self, row: usize, motion: &mut Motion) -> bool {
+        let (rows, size) = (&self.scaled.rows, self.scaled.size());
+        self.renew_if_due();
+        self.spent.fill(0.0);
+        rows.add_to(row, 1.0, &mut self.spent);
+        let mut column = self.solve_column(|sweep| rows.dot(row, sweep));
+        column.values[size + row] = -1.0;
+        self.refine(&mut column, Load::default());
+
+        let (push, forces) = self.forces(&column.values, &[]);
+        let pivot = column.rates[row];
+        let independent = push > DEPENDENT * forces && pivot > 0.0;
+        if independent {
+            add_scaled(
+                &mut motion.values,
+                -motion.rates[row] / pivot,
+                &column.values,
+            );
+            self.sweeps.push(&column.values, pivot);
+            self.tight[row] = true;
+        }
+        self.column = column;
+        independent
+    }
+
+    /// Releases a row, and changes `motion` so that it moves the row's multiplier at `slope`.
+    pub fn release(&mut self, row: usize, slope: f64, motion: &mut Motion) {
+        let index = self.scaled.size() + row;
+        self.renew_if_due();
+        self.spent.fill(0.0);
+        self.spent[index] = 1.0;
+        let mut column = self.solve_column(|sweep| sweep[index]);
+        let shifts = &[(row, 1.0)];
+        self.refine(&mut column, Load { force: &[], shifts });
+
+        self.tight[row] = false;
+        let pivot = column.values[index];
+        if pivot < 0.0 {
+            let factor = (slope - motion.values[index]) / pivot;
+            add_scaled(&mut motion.values, factor, &column.values);
+            self.sweeps.push(&column.values, pivot);
+        } else {
+            self.factorize();
+        }
+        motion.values[index] = slope;
+        self.column = column;
+    }
+
+    /// Corrects the variables and the tight rows' multipliers in `motion` until they bear `load`,
+    /// and finds its rates.
+    pub fn refine(&mut self, motion: &mut Motion, load: Load) {
+        let (mut previous, mut corrections) = (f64::INFINITY, 0);
+        loop {
+            let error = self.residual(motion, load);
+            if error <= ACCURACY {
+                return;
+            }
+            let converging = corrections < 2 || (error < 0.1 * previous && corrections < 6);
+            if !converging || !error.is_finite() {
+                if self.sweeps.is_empty() {
+                    return;
+                }
+                self.factorize();
+                self.clear_unknowns(&mut motion.values);
+                (previous, corrections) = (f64::INFINITY, 0);
+                continue;
+            }
+            self.spent.copy_from_slice(&self.right);
+            self.lu.solve(&mut self.spent, &mut self.correction);
+            let work = self
+                .sweeps
+                .apply(|sweep| dot(sweep, &self.right), &mut self.correction);
+            self.credit = self.credit.saturating_sub(2 * work);
+            clear_loose(&self.tight, &mut self.correction);
+            add_scaled(&mut motion.values, 1.0, &self.correction);
+            (previous, corrections) = (error, corrections + 1);
+        }
+    }
+
+    /// The largest force that the motion of the variables takes, and the largest of all.
+    pub fn forces(&self, values: &[f64], force: &[f64]) -> (f64, f64) {
+        let (dx, multipliers) = values.split_at(self.diagonal.len());
+        let pushes = dx.iter().zip(&self.diagonal).map(|(dx, h)| (dx * h).abs());
+        let push = pushes.fold(0.0, |most, push| if push > most { push } else { most });
+        (push, push.max(largest(multipliers)).max(largest(force)))
+    }
+
+    /// Finds the rates of `motion`, leaves its residual in `right`, and returns the relative error.
+    fn residual(&mut self, motion: &mut Motion, load: Load) -> f64 {
+        let Scaled { hessian, rows, .. } = self.scaled;
+        let (push, forces) = self.forces(&motion.values, load.force);
+        let (dx, multipliers) = motion.values.split_at_mut(self.diagonal.len());
+        if push <= STILL * forces && load.shifts.is_empty() {
+            dx.fill(0.0);
+        }
+        let (imbalance, misses) = self.right.split_at_mut(dx.len());
+        for j in 0..dx.len() {
+            imbalance[j] = -hessian.dot(j, dx) - self.ridge[j] * dx[j];
+        }
+        add_scaled(imbalance, -1.0, load.force);
+        for row in 0..multipliers.len() {
+            rows.add_to(row, -multipliers[row], imbalance);
+            motion.rates[row] = rows.dot(row, dx);
+            misses[row] = if self.tight[row] {
+                -motion.rates[row]
+            } else {
+                0.0
+            };
+        }
+        for &(row, shift) in load.shifts {
+            misses[row] += shift;
+        }
+        let relative = |error: f64, size: f64| if error == 0.0 { 0.0 } else { error / size };
+        let missed = relative(largest(misses), largest(dx).max(f64::MIN_POSITIVE));
+        relative(largest(imbalance), forces) + missed.min(1.0)
+    }
+
+    /// Applies the inverse to the vector in `spent`, given the inner product with that vector.
+    fn solve_column(&mut self, inner: impl Fn(&[f64]) -> f64) -> Motion {
+        let mut column = Motion {
+            values: std::mem::take(&mut self.column.values),
+            rates: std::mem::take(&mut self.column.rates),
+        };
+        self.lu.solve(&mut self.spent, &mut column.values);
+        let work = self.sweeps.apply(inner, &mut column.values);
+        self.credit = self.credit.saturating_sub(work + column.values.len());
+        clear_loose(&self.tight, &mut column.values);
+        column
+    }
+
+    fn clear_unknowns(&self, values: &mut [f64]) {
+        let (dx, multipliers) = values.split_at_mut(self.diagonal.len());
+        dx.fill(0.0);
+        for (multiplier, _) in multipliers
+            .iter_mut()
+            .zip(&self.tight)
+            .filter(|pair| *pair.1)
+        {
+            *multiplier = 0.0;
+        }
+    }
+
+    fn renew_if_due(&mut self) {
+        if self.credit == 0 {
+            self.factorize();
+        }
+    }
+
+    fn factorize(&mut self) {
+        let Scaled {
+            hessian,
+            rows,
+            columns,
+            ..
+        } = self.scaled;
+        let size = self.diagonal.len();
+        self.elimination.reset(self.right.len());
+        for j in 0..size {
+            let coupled = hessian.row(j).filter(|entry| entry.0 != j);
+            let held = columns.row(j).filter(|entry| self.tight[entry.0]);
+            let held = held.map(|(row, a)| (size + row, a));
+            self.elimination
+                .set(j, coupled.chain([(j, self.diagonal[j])]).chain(held));
+        }
+        for row in (0..self.tight.len()).filter(|&row| self.tight[row]) {
+            self.elimination.set(size + row, rows.row(row));
+        }
+        self.credit = ELIMINATION_COST * self.elimination.factorize(&mut self.lu);
+        self.sweeps.clear();
+    }
+}
+
+/// Zeroes the multipliers of the rows that are not tight, where sweeps leave their rounding.
+fn clear_loose(tight: &[bool], values: &mut [f64]) {
+    let first = values.len() - tight.len();
+    for (value, &tight) in values[first..].iter_mut().zip(tight) {
+        *value = if tight { *value } else { 0.0 };
+    }
+}

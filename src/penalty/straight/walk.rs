@@ -1,0 +1,271 @@
+//! A point that stays optimal while the program changes linearly with time.
+//!
+//! On the penalty path the time is ρ, and what changes is the limits of the multipliers. The same
+//! walk finishes on the true program, where it is the objective's gradient that changes.
+
+use super::rooms::{Closure, Rooms};
+use super::scaled::Scaled;
+use super::tableau::{Load, Motion, Tableau};
+use crate::linalg::sweep::{add_scaled, largest};
+use crate::penalty::journal::Halt;
+use crate::penalty::side::Side;
+
+/// Rates below these fractions of the largest of their kind are rounding errors.
+const RESIDUAL_NOISE: f64 = 1e-11;
+const MULTIPLIER_NOISE: f64 = 1e-13;
+/// If a tie takes more sweeps than there are rows, rounding has made it cycle, and the noise is
+/// taken to be ten times larger. Past this factor the path would be too inexact.
+const MAX_DOUBT: f64 = 1e5;
+
+pub(super) struct Walk<'a> {
+    pub scaled: &'a Scaled,
+    pub tableau: Tableau<'a>,
+    /// The variables, and then the multipliers.
+    pub point: Vec<f64>,
+    /// The derivative of the point.
+    pub motion: Motion,
+    pub time: f64,
+    pub sides: Vec<Side>,
+    pub rooms: Rooms,
+    /// The derivatives of each multiplier's lower and upper limit.
+    slopes: Vec<[f64; 2]>,
+    /// The derivative of the objective's gradient, or nothing.
+    force: Vec<f64>,
+    /// Whether a row that is met stays met, as if its weight were infinite.
+    hard: bool,
+    /// The rows found to depend on the tight ones since the last was released.
+    dependent: Vec<usize>,
+    tied_sweeps: usize,
+    doubt: f64,
+}
+
+impl<'a> Walk<'a> {
+    /// Stands at the unconstrained minimum, ready to raise ρ from zero.
+    pub fn new(scaled: &'a Scaled, ridge: &[f64]) -> Self {
+        let count = scaled.bounds.len();
+        let mut tableau = Tableau::new(scaled, ridge);
+        let mut start = Motion::zero(scaled);
+        tableau.refine(
+            &mut start,
+            Load {
+                force: &scaled.linear,
+                shifts: &[],
+            },
+        );
+        let mut walk = Self {
+            scaled,
+            tableau,
+            point: start.values,
+            motion: Motion::zero(scaled),
+            time: 0.0,
+            sides: vec![Side::Below; count],
+            rooms: Rooms::new(count),
+            slopes: vec![[0.0; 2]; count],
+            force: Vec::new(),
+            hard: false,
+            dependent: Vec::new(),
+            tied_sweeps: 0,
+            doubt: 1.0,
+        };
+        for row in 0..count {
+            let (residual, size) = scaled.residual(row, walk.x());
+            let rounded = residual.abs() <= 16.0 * f64::EPSILON * size;
+            walk.penalize(
+                row,
+                if rounded { 0.0 } else { residual },
+                scaled.weights[row],
+            );
+        }
+        walk.set_out();
+        walk
+    }
+
+    /// Starts again from the present point with hard constraints, while the gradient changes at
+    /// the rate `force`. The rows in `violated` are penalised with the time until they are met.
+    pub fn restart(&mut self, force: Vec<f64>, violated: &[usize]) {
+        (self.time, self.force, self.hard) = (0.0, force, true);
+        self.slopes.fill([0.0; 2]);
+        for row in 0..self.sides.len() {
+            let equality = self.scaled.equalities[row];
+            let rooms = match self.sides[row] {
+                Side::Tight if equality => [f64::INFINITY; 2],
+                Side::Tight => [self.multipliers()[row], f64::INFINITY],
+                _ if equality => [0.0; 2],
+                _ => [f64::INFINITY, -self.scaled.residual(row, self.x()).0],
+            };
+            self.rooms.set_perturbed(row, rooms);
+            if self.sides[row] == Side::Above {
+                self.sides[row] = Side::Below;
+            }
+        }
+        for &row in violated {
+            self.penalize(row, self.scaled.residual(row, self.x()).0, 1.0);
+        }
+        self.set_out();
+    }
+
+    pub fn x(&self) -> &[f64] {
+        &self.point[..self.scaled.size()]
+    }
+
+    pub fn multipliers(&self) -> &[f64] {
+        &self.point[self.scaled.size()..]
+    }
+
+    /// The derivative of `x`.
+    pub fn velocity(&self) -> &[f64] {
+        &self.motion.values[..self.scaled.size()]
+    }
+
+    /// Whether any penalised row misses its bound by more than `tolerance`.
+    pub fn is_violated(&self, tolerance: f64) -> bool {
+        let pulls = |row| self.sides[row] != Side::Tight && self.slope(row) != 0.0;
+        (0..self.sides.len()).any(|row| pulls(row) && self.rooms.least(row) > tolerance)
+    }
+
+    /// Whether `x` lies on a row's boundary.
+    pub fn touches(&self, row: usize) -> bool {
+        self.sides[row] == Side::Tight || self.rooms.least(row) == 0.0
+    }
+
+    /// Whether `x` lies on a row's boundary, and moves along it.
+    pub fn rests_on(&self, row: usize) -> bool {
+        self.sides[row] == Side::Tight || (self.touches(row) && self.rooms.closing[row][0] == 0.0)
+    }
+
+    /// Lets a real time pass, in which there is no event.
+    pub fn advance(&mut self, time: f64) {
+        add_scaled(&mut self.point, time, &self.motion.values);
+        self.rooms.advance(time);
+        if time > RESIDUAL_NOISE * self.time {
+            (self.tied_sweeps, self.doubt) = (0, 1.0);
+        }
+        self.time += time;
+    }
+
+    /// Goes to an event, and moves its row to its new side.
+    pub fn pass(&mut self, closure: Closure) -> Result<(), Halt> {
+        if closure.tied {
+            self.rooms.creep(closure.time);
+            self.time += closure.time;
+        } else {
+            self.advance(closure.time);
+        }
+        self.tied_sweeps += 1;
+        if self.tied_sweeps > 2 * self.sides.len() + 50 {
+            (self.tied_sweeps, self.doubt) = (0, 10.0 * self.doubt);
+        }
+        if self.doubt > MAX_DOUBT || !largest(&self.motion.values).is_finite() {
+            return Err(Halt::Lost(
+                "rounding errors hide the direction of the path".into(),
+            ));
+        }
+
+        let Closure { row, rising, .. } = closure;
+        if self.sides[row] == Side::Tight {
+            self.escape(row, rising);
+        } else if self.tableau.tighten(row, &mut self.motion) {
+            self.hit(row);
+        } else {
+            // A row in the span of the tight ones cannot really move.
+            self.dependent.push(row);
+            self.rooms.closing[row] = [0.0; 2];
+            return Ok(());
+        }
+        self.steer();
+        // In exact arithmetic, a row always moves away from the event that it has just had.
+        let behind = &mut self.rooms.closing[row][usize::from(!rising)];
+        *behind = behind.min(0.0);
+        Ok(())
+    }
+
+    fn hit(&mut self, row: usize) {
+        let [lower, upper] = self.slopes[row];
+        let width = (upper - lower) * self.time;
+        let mut rooms = if self.sides[row] == Side::Above {
+            [width, 0.0]
+        } else {
+            [0.0, width]
+        };
+        if self.hard {
+            let free = self.scaled.equalities[row];
+            rooms = [if free { f64::INFINITY } else { rooms[0] }, f64::INFINITY];
+        }
+        self.rooms.set(row, rooms);
+        self.sides[row] = Side::Tight;
+    }
+
+    fn escape(&mut self, row: usize, rising: bool) {
+        let (side, rooms) = match rising {
+            true => (Side::Above, [0.0, f64::INFINITY]),
+            false => (Side::Below, [f64::INFINITY, 0.0]),
+        };
+        self.sides[row] = side;
+        self.rooms.set(row, rooms);
+        self.dependent.clear();
+        let slope = self.slope(row);
+        self.point[self.scaled.size() + row] = slope * self.time;
+        self.tableau.release(row, slope, &mut self.motion);
+    }
+
+    /// Puts a row that is not tight on the side of its residual, with this weight.
+    fn penalize(&mut self, row: usize, residual: f64, weight: f64) {
+        self.slopes[row] = [
+            if self.scaled.equalities[row] {
+                -weight
+            } else {
+                0.0
+            },
+            weight,
+        ];
+        let (side, rooms) = match residual > 0.0 {
+            true => (Side::Above, [residual, f64::INFINITY]),
+            false => (Side::Below, [f64::INFINITY, -residual]),
+        };
+        self.sides[row] = side;
+        self.rooms.set_perturbed(row, rooms);
+    }
+
+    /// The derivative of the multiplier of a row that is not tight.
+    fn slope(&self, row: usize) -> f64 {
+        self.slopes[row][usize::from(self.sides[row] == Side::Above)]
+    }
+
+    /// Finds the motion from nothing.
+    fn set_out(&mut self) {
+        self.motion.values.fill(0.0);
+        for row in (0..self.sides.len()).filter(|&row| self.sides[row] != Side::Tight) {
+            self.motion.values[self.scaled.size() + row] = self.slope(row);
+        }
+        self.dependent.clear();
+        (self.tied_sweeps, self.doubt) = (0, 1.0);
+        self.steer();
+    }
+
+    /// Makes the motion accurate, and finds how fast it closes each room.
+    fn steer(&mut self) {
+        let load = Load {
+            force: &self.force,
+            shifts: &[],
+        };
+        self.tableau.refine(&mut self.motion, load);
+        let forces = self.tableau.forces(&self.motion.values, &self.force).1;
+        let residual_noise = self.doubt * RESIDUAL_NOISE * largest(self.velocity());
+        let multiplier_noise = self.doubt * MULTIPLIER_NOISE * forces;
+        let beyond = |noise: f64, rate: f64| if rate.abs() > noise { rate } else { 0.0 };
+        let multipliers = &self.motion.values[self.scaled.size()..];
+        for (row, closing) in self.rooms.closing.iter_mut().enumerate() {
+            *closing = if self.sides[row] == Side::Tight {
+                let [lower, upper] = self.slopes[row];
+                [lower - multipliers[row], multipliers[row] - upper]
+                    .map(|rate| beyond(multiplier_noise, rate))
+            } else {
+                let rate = beyond(residual_noise, self.motion.rates[row]);
+                [-rate, rate]
+            };
+        }
+        for &row in &self.dependent {
+            self.rooms.closing[row] = [0.0; 2];
+        }
+    }
+}
