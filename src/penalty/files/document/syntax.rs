@@ -62,7 +62,10 @@ pub(super) fn json(source: &str) -> Result<Node<'_>, Fault> {
         let cause = message
             .rsplit_once(" at line ")
             .map_or(message.as_str(), |parts| parts.0);
-        Fault::at_offset(source, cursor.consumed.get().saturating_sub(1), cause)
+        // Its columns count bytes.
+        let above = source.split_inclusive('\n').take(error.line().saturating_sub(1));
+        let offset = above.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+        Fault::at_offset(source, offset, cause)
     })
 }
 

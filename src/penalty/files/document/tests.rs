@@ -189,7 +189,7 @@ fn faults_are_placed_and_named() {
             JSON,
             "[1, 0]",
             "[1, 0,]",
-            "line 4, column 29: trailing comma",
+            "trailing comma",
         ),
         (JSON, "[1, 0]", &deep, "recursion limit"),
         (

@@ -91,7 +91,7 @@ pub(super) fn parse(text: &str) -> Result<ProblemFile, Fault> {
     program.maximize(terms(&matrices[0]), 0.0);
     for (number, cost) in (1..).zip(costs) {
         program.constrain(
-            format!("x{number}"),
+            format!("F{number}"),
             terms(&matrices[number]),
             Relation::Equal,
             cost,

@@ -26,12 +26,12 @@ fn punctuation_and_order_change_nothing() {
     expected
         .maximize([(matrix.entry(0, 1), 1.0)], 0.0)
         .constrain(
-            "x1",
+            "F1",
             [(matrix.entry(0, 0), 1.0), (diagonal.entry(1, 1), 3.0)],
             Relation::Equal,
             10.0,
         )
-        .constrain("x2", [(matrix.entry(1, 1), -4.0)], Relation::Equal, 20.0);
+        .constrain("F2", [(matrix.entry(1, 1), -4.0)], Relation::Equal, 20.0);
     for text in [PLAIN, ORNATE] {
         assert!(
             matches!(parse(text).unwrap().problem, Problem::Semidefinite(read) if read == expected)
