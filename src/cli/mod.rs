@@ -1,10 +1,16 @@
 //! The command line: arguments, progress bars and messages.
 
+mod blur;
 mod console;
 mod denoise;
+mod input;
+mod interrupt;
+mod manual;
 mod names;
+mod noise;
 mod options;
 mod outcome;
+mod output;
 mod path;
 mod programs;
 mod values;
@@ -12,18 +18,34 @@ mod values;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use tvpath::Store;
 
 use console::Console;
 use options::Options;
 use outcome::{Failure, Outcome};
 
-/// The status that shells give a program ended by Ctrl-C.
-const INTERRUPTED: i32 = 130;
+const EXAMPLES: &str = "\
+Examples:
+  tvpath denoise photo.jpg              Choose ρ, and write out/photo.png
+  tvpath denoise photo.jpg --rho 0.05   Smooth by a weight of your own
+  tvpath path photo.jpg                 See the whole range of weights on one page
+  tvpath help denoise                   Read about one command
 
-/// Total-variation denoising along the regularization path
+Exit status:
+  0  Done
+  1  An input or an output failed
+  2  Wrong usage
+  3  Finished without reaching the tolerance or an optimum";
+
+const ABOUT: &str = "\
+Total-variation denoising along the regularization path.
+
+For an image w, tvpath finds the image u that minimises ½‖w − u‖² + ρ‖Du‖₁, where Du holds the \
+differences of neighbouring pixels. A larger ρ smooths more. It also follows the exact penalty \
+paths of convex programs.";
+
 #[derive(Parser)]
-#[command(name = "tvpath", version, max_term_width = 100)]
+#[command(name = "tvpath", bin_name = "tvpath", version, max_term_width = 100)]
+#[command(about = ABOUT, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -46,8 +68,11 @@ struct Arguments {
 enum Command {
     Denoise(denoise::Arguments),
     Path(path::Arguments),
+    Noise(noise::Arguments),
     #[command(flatten)]
     Programs(programs::Command),
+    #[command(flatten)]
+    Manual(manual::Command),
 }
 
 /// Runs the command that the arguments name, and gives the exit status.
@@ -56,8 +81,7 @@ pub fn run() -> ExitCode {
         Ok(arguments) => arguments,
         Err(error) => return Failure::from_clap(&error).conclude(),
     };
-    // Without a handler, Ctrl-C still leaves each result whole, but a hidden draft may remain.
-    let _ = ctrlc::set_handler(|| Store::abandon_and_exit(INTERRUPTED));
+    interrupt::clean_up_on_signals();
     arguments
         .run()
         .map_or_else(Failure::conclude, ExitCode::from)
@@ -73,6 +97,8 @@ impl Arguments {
         match self.command {
             Command::Denoise(arguments) => arguments.run(console),
             Command::Path(arguments) => arguments.run(console),
+            Command::Noise(arguments) => arguments.run(console),
+            Command::Manual(command) => command.run(console),
             Command::Programs(command) => command.run(console),
         }
     }

@@ -1,12 +1,44 @@
-//! The names of results.
+//! The names of inputs and results.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::path::Path;
+
+/// Whether `path` stands for standard input or output.
+pub(super) fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
 
 /// The name of `input` without its folder and extension. Standard input is `stdin`.
 pub(super) fn stem(input: &Path) -> OsString {
     match input.file_stem() {
-        Some(stem) if input != Path::new("-") => stem.into(),
+        Some(stem) if !is_standard_stream(input) => stem.into(),
         _ => "stdin".into(),
     }
+}
+
+/// `input` as messages call it.
+pub(super) fn shown(input: &Path) -> Cow<'_, str> {
+    if is_standard_stream(input) {
+        "standard input".into()
+    } else {
+        input.to_string_lossy()
+    }
+}
+
+/// A name for the file behind `input`, so that it is protected also as standard input.
+pub(super) fn on_disk(input: &Path) -> &Path {
+    if is_standard_stream(input) {
+        Path::new("/dev/stdin")
+    } else {
+        input
+    }
+}
+
+/// Serialises a path as text. JSON cannot hold invalid UTF-8, so that becomes U+FFFD.
+pub(super) fn as_text<S: serde::Serializer>(
+    path: impl AsRef<Path>,
+    out: S,
+) -> Result<S::Ok, S::Error> {
+    out.serialize_str(&path.as_ref().to_string_lossy())
 }

@@ -2,10 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use tvpath::{ColorSpace, Depth, ImageReader, Model, Noise, Picture, Settings, Store};
+use clap::ValueEnum;
+use tvpath::{ColorSpace, Depth, Model, Noise, Picture, Settings, Store};
 
-use super::values::{self, Crop};
-use super::{Console, Failure};
+use super::blur::Blur;
+use super::input::Input;
+use super::{Console, Failure, names, values};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
@@ -17,6 +19,13 @@ pub(super) struct Options {
     /// The loss
     #[arg(long, value_enum, default_value_t)]
     noise: Noise,
+
+    /// Undo a blur: gaussian:S, motion:LEN,DEG, or a kernel in a CSV or image file
+    ///
+    /// The kernel is scaled to sum 1, and the borders are mirrored. A Gaussian is cut off at 4S,
+    /// and DEG turns anticlockwise from the horizontal.
+    #[arg(long, value_name = "K", value_parser = Blur::parser())]
+    blur: Option<Blur>,
 
     /// The noise level, where you know it [default: estimated from the image]
     #[arg(long, value_name = "S", value_parser = values::not_negative, allow_hyphen_values = true)]
@@ -54,9 +63,8 @@ pub(super) struct Options {
     #[arg(long, value_name = "CLEAN", help_heading = "Files")]
     reference: Option<PathBuf>,
 
-    /// Work on this part of the upright image only
-    #[arg(long, value_name = "WxH+X+Y", value_parser = values::crop, help_heading = "Files")]
-    crop: Option<Crop>,
+    #[command(flatten)]
+    pub input: Input,
 }
 
 impl Options {
@@ -64,6 +72,7 @@ impl Options {
         let mut settings = Settings::default();
         settings.model = self.model;
         settings.noise = self.noise;
+        settings.blur = self.blur.as_ref().map(Blur::kernel).transpose()?;
         settings.sigma = self.sigma;
         settings.chroma = self.chroma;
         settings.color_space = self.color_space;
@@ -75,42 +84,72 @@ impl Options {
     }
 
     /// The pages of `input`, cropped as asked. There is at least one.
-    pub fn open(&self, input: &Path, _console: &Console) -> Result<Vec<Picture>, Failure> {
-        self.pages(input)
+    pub fn open(&self, input: &Path, console: &Console) -> Result<Vec<Picture>, Failure> {
+        let file = self.input.open(input)?;
+        for notice in file.notices {
+            console.notice(format_args!("{}: {notice}", names::shown(input)));
+        }
+        Ok(file.pages)
     }
 
     /// The pages of the clean image, cropped like the input's.
     pub fn reference(&self) -> Result<Option<Vec<Picture>>, Failure> {
         self.reference
             .as_deref()
-            .map(|clean| self.pages(clean))
+            .map(|clean| self.input.open_reference(clean))
             .transpose()
-    }
-
-    fn pages(&self, input: &Path) -> Result<Vec<Picture>, Failure> {
-        let pages = ImageReader::new().open(input)?.pages;
-        let Some(Crop {
-            width,
-            height,
-            x,
-            y,
-        }) = self.crop
-        else {
-            return Ok(pages);
-        };
-        pages
-            .iter()
-            .map(|page| Ok(page.crop(x, y, width, height)?))
-            .collect()
     }
 
     /// A store that protects `inputs`, and the files that these options name.
     pub fn store(&self, inputs: &[impl AsRef<Path>]) -> Store {
-        Store::protecting(
-            inputs
-                .iter()
-                .map(AsRef::as_ref)
-                .chain(self.reference.as_deref()),
-        )
+        let named = [
+            self.reference.as_deref(),
+            self.blur.as_ref().and_then(Blur::file),
+        ];
+        let inputs = inputs
+            .iter()
+            .map(AsRef::as_ref)
+            .chain(named.into_iter().flatten());
+        Store::protecting(inputs.map(names::on_disk))
+    }
+
+    /// The words that repeat these options in another command, but for `--chroma`, `--sigma` and
+    /// `--reference`. Defaults are left out.
+    pub fn flags(&self) -> Vec<String> {
+        fn name(choice: impl ValueEnum) -> Option<String> {
+            Some(choice.to_possible_value()?.get_name().into())
+        }
+        fn unusual<T: ValueEnum + Default + PartialEq>(choice: T) -> Option<String> {
+            (choice != T::default()).then_some(choice).and_then(name)
+        }
+        let valued = [
+            ("--model", unusual(self.model)),
+            ("--noise", unusual(self.noise)),
+            (
+                "--blur",
+                self.blur
+                    .as_ref()
+                    .map(|blur| blur.text.display().to_string()),
+            ),
+            ("--color-space", unusual(self.color_space)),
+            (
+                "--tolerance",
+                self.tolerance.map(|tolerance| format!("{tolerance:e}")),
+            ),
+            ("--max-knots", self.max_knots.map(|knots| knots.to_string())),
+            ("--depth", self.depth.and_then(name)),
+            ("--crop", self.input.crop.map(|crop| crop.to_string())),
+            (
+                "--max-pixels",
+                self.input.max_pixels.map(|pixels| pixels.to_string()),
+            ),
+        ];
+        let pairs = valued
+            .into_iter()
+            .filter_map(|(flag, value)| Some([flag.into(), value?]));
+        pairs
+            .flatten()
+            .chain(self.input.strip.then(|| "--strip".into()))
+            .collect()
     }
 }

@@ -2,7 +2,10 @@
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
+
+use super::names;
 
 /// How a command that ran to its end went. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,6 +56,16 @@ impl Failure {
 
     pub fn usage(message: impl Display) -> Self {
         Self::Usage(message.to_string())
+    }
+
+    /// This failure, with the name of the `input` that it is about.
+    pub fn about(self, input: &Path) -> Self {
+        let name = |message| format!("{}: {message}", names::shown(input));
+        match self {
+            Self::Failed(message) => Self::Failed(name(message)),
+            Self::Usage(message) => Self::Usage(name(message)),
+            Self::ClosedPipe => self,
+        }
     }
 
     /// A failed write to standard output.

@@ -2,6 +2,7 @@
 
 mod alpha;
 mod basis;
+mod degrade;
 mod exif;
 mod geometry;
 mod ifd;
@@ -12,6 +13,7 @@ mod samples;
 mod write;
 
 pub use basis::ColorSpace;
+pub use degrade::Degradation;
 pub use read::{Decoded, ImageReader};
 pub use samples::{Depth, Samples};
 pub use write::{ImageFormat, ImageWriter};

@@ -115,12 +115,12 @@ impl Store {
         }
     }
 
-    /// Removes the unfinished files of every store, and ends the process with `status`.
+    /// Removes the unfinished files of every store, in a process that is about to end.
     ///
-    /// This is for a handler of Ctrl-C that runs on a thread of its own.
-    pub fn abandon_and_exit(status: i32) -> ! {
-        let _no_more_drafts = draft::discard_all();
-        std::process::exit(status)
+    /// This is for a handler of Ctrl-C that runs on a thread of its own. From now on every write
+    /// waits for that end, so none can leave a file behind.
+    pub fn abandon_all() {
+        std::mem::forget(draft::discard_all());
     }
 
     fn is_input(&self, path: &Path) -> bool {

@@ -45,15 +45,14 @@ impl ImageWriter {
         self
     }
 
-    /// Finds out whether `pages` can be written to the file `path`, and leaves nothing behind.
+    /// Finds out whether the format can hold `pages`, which errors call `name`.
     ///
     /// # Errors
-    /// If the format cannot hold their number or size, and as for [`Store::check`].
-    pub fn check(&self, store: &Store, path: impl AsRef<Path>, pages: &[Picture]) -> Result<()> {
+    /// If they are too many or too large for it.
+    pub fn check(&self, name: impl AsRef<Path>, pages: &[Picture]) -> Result<()> {
         self.format
             .admit(pages)
-            .map_err(|cause| Error::write(&path, cause))?;
-        store.check(path)
+            .map_err(|cause| Error::write(name, cause))
     }
 
     /// What the format cannot keep of `picture`, one line each.
@@ -64,8 +63,9 @@ impl ImageWriter {
     /// Writes `pages` to the file `path`, atomically. Only TIFF holds more than one.
     ///
     /// # Errors
-    /// As for [`ImageWriter::check`], and if the disk fails.
+    /// As for [`ImageWriter::check`] and [`Store::write`].
     pub fn save(&self, store: &Store, path: impl AsRef<Path>, pages: &[Picture]) -> Result<()> {
+        self.check(&path, pages)?;
         store.write(path, |out| self.encode(pages, out))
     }
 

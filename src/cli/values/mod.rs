@@ -1,5 +1,7 @@
 //! The values of options: numbers, fractions and rectangles.
 
+use std::fmt::{self, Display};
+
 /// A finite number, or a fraction such as `25/255`.
 pub(super) fn number(text: &str) -> Result<f64, String> {
     let part = |part: &str| {
@@ -78,3 +80,26 @@ pub(super) fn crop(text: &str) -> Result<Crop, String> {
         None => Err("expected WxH+X+Y, such as 512x512+100+40".into()),
     }
 }
+
+impl Display for Crop {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}x{}+{}+{}", self.width, self.height, self.x, self.y)
+    }
+}
+
+/// A count of at least 1, which may end in `k`, `M`, `G` or `T` for a power of 1000, and then `B`.
+pub(super) fn amount(text: &str) -> Result<u64, String> {
+    let text = text.strip_suffix(['B', 'b']).unwrap_or(text);
+    let scaled = (1..).zip(['k', 'm', 'g', 't']).find_map(|(power, prefix)| {
+        let digits = text.strip_suffix(|last: char| last.eq_ignore_ascii_case(&prefix))?;
+        Some((digits, 1000f64.powi(power)))
+    });
+    let (digits, scale) = scaled.unwrap_or((text, 1.0));
+    match number(digits).map(|value| (value * scale).round()) {
+        Ok(count @ 1.0..) => Ok(count as u64),
+        _ => Err("expected a count of at least 1, such as 4000, 500M or 2G".into()),
+    }
+}
+
+#[cfg(test)]
+mod tests;
