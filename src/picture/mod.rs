@@ -146,6 +146,14 @@ impl Picture {
         self
     }
 
+    /// This picture with the colour profile of `other`, if that has as many channels.
+    pub(crate) fn with_profile_of(mut self, other: &Self) -> Self {
+        let metadata = Arc::make_mut(&mut self.metadata);
+        metadata.profile = other.metadata.profile.clone().filter(|_| self.channels == other.channels);
+        metadata.png_colour = other.metadata.png_colour.clone();
+        self
+    }
+
     /// This picture with each value `u` replaced by `(u − offset)/scale`.
     pub(crate) fn rescaled(&self, offset: f64, scale: f64, depth: Depth) -> Self {
         self.with_samples(

@@ -42,6 +42,9 @@ pub(super) struct Figures {
     rho: f64,
     pub chroma: f64,
     pub sigma: f64,
+    /// The value of one count, under Poisson noise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gain: Option<f64>,
     /// The sum over the pages.
     objective: f64,
     /// The largest over the pages.
@@ -68,6 +71,7 @@ impl Figures {
             rho: 0.0,
             chroma: 1.0,
             sigma: 0.0,
+            gain: None,
             objective: 0.0,
             error_bound: Some(0.0),
             converged: true,

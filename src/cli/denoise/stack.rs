@@ -29,7 +29,7 @@ pub(super) fn solve(
     };
     let count = pages.len();
     let mut figures = Figures::new(&settings, asked == Rho::Auto);
-    let (mut pictures, mut sigmas) = (Vec::new(), Vec::new());
+    let (mut pictures, mut sigmas, mut gains) = (Vec::new(), Vec::new(), Vec::new());
     // Each page is dropped as soon as it is solved.
     for (index, page) in pages.into_iter().enumerate() {
         let relay = |mut progress: Progress| {
@@ -42,6 +42,7 @@ pub(super) fn solve(
             Rho::Given(rho) => rho,
         })?;
         sigmas.push(denoiser.sigma());
+        gains.extend(denoiser.gain());
         if page.channels() == 3 {
             figures.chroma = denoiser.chroma();
         }
@@ -49,6 +50,7 @@ pub(super) fn solve(
         pictures.push(result.picture);
     }
     figures.sigma = typical(sigmas);
+    figures.gain = (!gains.is_empty()).then(|| typical(gains));
     figures.solve_seconds = start.elapsed().as_secs_f64();
     Ok(Solved { pictures, figures })
 }
