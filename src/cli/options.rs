@@ -72,7 +72,9 @@ impl Options {
         let mut settings = Settings::default();
         settings.model = self.model;
         settings.noise = self.noise;
-        settings.blur = self.blur.as_ref().map(Blur::kernel).transpose()?;
+        if self.blur.as_ref().map(Blur::kernel).transpose()?.is_some() {
+            return Err(Failure::usage("no solver serves --blur"));
+        }
         settings.sigma = self.sigma;
         settings.chroma = self.chroma;
         settings.color_space = self.color_space;

@@ -149,7 +149,11 @@ impl Picture {
     /// This picture with the colour profile of `other`, if that has as many channels.
     pub(crate) fn with_profile_of(mut self, other: &Self) -> Self {
         let metadata = Arc::make_mut(&mut self.metadata);
-        metadata.profile = other.metadata.profile.clone().filter(|_| self.channels == other.channels);
+        metadata.profile = other
+            .metadata
+            .profile
+            .clone()
+            .filter(|_| self.channels == other.channels);
         metadata.png_colour = other.metadata.png_colour.clone();
         self
     }
