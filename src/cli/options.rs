@@ -72,9 +72,7 @@ impl Options {
         let mut settings = Settings::default();
         settings.model = self.model;
         settings.noise = self.noise;
-        if self.blur.as_ref().map(Blur::kernel).transpose()?.is_some() {
-            return Err(Failure::usage("no solver serves --blur"));
-        }
+        settings.blur = self.blur.as_ref().map(Blur::kernel).transpose()?;
         settings.sigma = self.sigma;
         settings.chroma = self.chroma;
         settings.color_space = self.color_space;

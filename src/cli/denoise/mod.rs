@@ -174,8 +174,10 @@ impl Run<'_> {
         const KEPT: u64 = 8;
         const PLAIN_SOLVER: u64 = 52;
         const OTHER_SOLVERS: u64 = 200;
-        let Settings { model, noise, .. } = &self.settings;
-        let plain = *model != Model::Lasso && *noise == Noise::Gaussian;
+        let Settings {
+            model, noise, blur, ..
+        } = &self.settings;
+        let plain = *model != Model::Lasso && *noise == Noise::Gaussian && blur.is_none();
         let pixels = pages
             .iter()
             .map(|page| page.width() as u64 * page.height() as u64);

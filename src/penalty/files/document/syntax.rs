@@ -63,7 +63,9 @@ pub(super) fn json(source: &str) -> Result<Node<'_>, Fault> {
             .rsplit_once(" at line ")
             .map_or(message.as_str(), |parts| parts.0);
         // Its columns count bytes.
-        let above = source.split_inclusive('\n').take(error.line().saturating_sub(1));
+        let above = source
+            .split_inclusive('\n')
+            .take(error.line().saturating_sub(1));
         let offset = above.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
         Fault::at_offset(source, offset, cause)
     })

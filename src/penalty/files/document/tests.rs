@@ -185,12 +185,7 @@ fn faults_are_placed_and_named() {
             "[1, null]",
             "line 4, column 27: expected a finite number",
         ),
-        (
-            JSON,
-            "[1, 0]",
-            "[1, 0,]",
-            "trailing comma",
-        ),
+        (JSON, "[1, 0]", "[1, 0,]", "trailing comma"),
         (JSON, "[1, 0]", &deep, "recursion limit"),
         (
             GEOMETRIC,
