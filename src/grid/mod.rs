@@ -6,6 +6,8 @@ pub(crate) mod difference;
 pub(crate) mod factor;
 mod plane;
 mod real;
+mod simd;
 
 pub(crate) use plane::Plane;
 pub(crate) use real::Real;
+pub(crate) use simd::vectorised;
