@@ -2,3 +2,4 @@
 
 pub(crate) mod qr;
 pub(crate) mod sweep;
+pub(crate) mod vector;

@@ -1,11 +1,226 @@
-//! The lasso path.
+//! Minimises `f(Bx) + ρ‖x₋‖₁` and gives `u = Bx`: the image algorithm of Zhou and Lange.
+//!
+//! The [`tracer`] follows the path exactly from knot to knot. Where its budget ends, or the path
+//! cannot be traced, the [`fixed`]-ρ solver goes on from the same point with the same objective.
 
-use super::{PlanePath, Problem};
-use crate::{Error, Result};
+mod budget;
+mod certificate;
+mod edges;
+mod fixed;
+#[cfg(test)]
+mod tests;
+mod tracer;
+
+use super::{Estimate, Knot, Method, Monitor, Noise, PlanePath, Problem};
+use crate::Result;
+use crate::grid::Plane;
+use edges::Edges;
+use fixed::{Solver, Task};
+use tracer::Tracer;
+
+/// The accuracies, as shares of the plane's contrast, that a start in mid-path is solved to. The
+/// first tells whether the support is small enough; from the second it is found in a few steps.
+const LANDING_TOLERANCES: [f64; 2] = [1e-2, 1e-4];
+/// A weight below this share of the plane's contrast is lost in the rounding of the pixels.
+const LEAST_WEIGHT: f64 = 1e-11;
+/// The share of a call's progress that a whole budget of knots stands for.
+const SHARE_OF_TRACING: f64 = 0.75;
 
 pub(super) fn follow(problem: Problem) -> Result<Box<dyn PlanePath>> {
-    Err(Error::Setting(format!(
-        "no solver serves the model {:?}",
-        problem.model
-    )))
+    Ok(Box::new(Lasso::new(problem)))
+}
+
+struct Lasso {
+    problem: Problem,
+    rho_max: f64,
+    /// The plane's standard deviation.
+    contrast: f64,
+    /// How many knots may be traced.
+    budget: usize,
+    knots: Vec<Knot>,
+    stage: Stage,
+    solver: Solver,
+    /// The share of the present call that tracing has done.
+    traced: f64,
+}
+
+enum Stage {
+    /// The tracer will start once ρ falls below this.
+    Waiting(f64),
+    Tracing(Box<Tracer>),
+    Iterating,
+}
+
+impl PlanePath for Lasso {
+    fn descend(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<Estimate> {
+        if rho >= self.rho_max {
+            return Ok(self.blank());
+        }
+        // Inside the pool, so that the many short parallel loops need not wake this thread.
+        rayon::scope(|_| {
+            self.traced = 0.0;
+            if let Stage::Waiting(start) = self.stage
+                && rho < start
+            {
+                let tracer = self.start_tracer(start, monitor)?.map(Box::new);
+                self.stage = tracer.map_or(Stage::Iterating, Stage::Tracing);
+            }
+            match self.trace(rho, tolerance, monitor)? {
+                Some(estimate) => Ok(estimate),
+                None if self.is_negligible(rho) => {
+                    Ok(self.input(rho, tolerance, Method::Iterative))
+                }
+                None => self.iterate(rho, tolerance, 1.0 - self.traced, monitor),
+            }
+        })
+    }
+
+    fn knots(&self) -> &[Knot] {
+        &self.knots
+    }
+}
+
+impl Lasso {
+    fn new(problem: Problem) -> Self {
+        let Problem { observed, loss, .. } = &problem;
+        let (rho_max, mean) = (super::rho_max(&problem), observed.mean());
+        let squares: f64 = observed.values().iter().map(|w| (w - mean).powi(2)).sum();
+        let budget = problem
+            .max_knots
+            .unwrap_or(budget::knots(observed.pixels(), loss));
+        Self {
+            contrast: (squares / observed.pixels() as f64)
+                .sqrt()
+                .max(f64::MIN_POSITIVE),
+            stage: match budget {
+                0 => Stage::Iterating,
+                _ => Stage::Waiting(problem.start.map_or(rho_max, |start| start.min(rho_max))),
+            },
+            problem,
+            rho_max,
+            budget,
+            knots: Vec::new(),
+            solver: Solver::default(),
+            traced: 0.0,
+        }
+    }
+
+    /// Puts a tracer on the path at `start`, unless the support there is beyond the budget.
+    fn start_tracer(&mut self, start: f64, monitor: Monitor) -> Result<Option<Tracer>> {
+        let mut support = Vec::new();
+        if start < self.rho_max {
+            for tolerance in LANDING_TOLERANCES {
+                self.iterate(start, tolerance * self.contrast, 0.0, monitor)?;
+                support = self.solver.support();
+                if support.len() > budget::support(self.problem.observed.pixels(), self.budget) {
+                    return Ok(None);
+                }
+            }
+        }
+        match Tracer::new(self.problem.observed.clone(), self.problem.loss.clone()) {
+            Ok(tracer) if start < self.rho_max => {
+                tracer.land(start, support, || monitor.report(start, 0, 0.0))
+            }
+            at_the_top => Ok(at_the_top.ok()),
+        }
+    }
+
+    /// Traces down to `rho`. If the tracer cannot get there, it hands its point to the solver.
+    fn trace(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<Option<Estimate>> {
+        let negligible = self.is_negligible(rho);
+        let Stage::Tracing(tracer) = &mut self.stage else {
+            return Ok(None);
+        };
+        let (top, bottom) = (tracer.rho(), rho.max(tracer.floor()));
+        let goal = if negligible { bottom } else { rho };
+        let mut course = Ok(());
+        while tracer.rho() > goal && course.is_ok() {
+            // Knots grow denser and dearer as ρ falls.
+            let fallen = (top / tracer.rho() - 1.0) / (top / bottom - 1.0);
+            let spent = SHARE_OF_TRACING * self.knots.len() as f64 / self.budget as f64;
+            self.traced = spent.max(fallen.min(1.0)).max(self.traced);
+            monitor.report(tracer.rho(), self.knots.len(), self.traced)?;
+            let step = tracer.step(goal, self.knots.len() < self.budget);
+            course = step.map(|knot| self.knots.extend(knot));
+        }
+        match course.and_then(|()| tracer.estimate(tolerance)) {
+            Ok(_) if negligible => return Ok(Some(self.input(rho, tolerance, Method::Knots))),
+            Ok(estimate) if estimate.converged => return Ok(Some(estimate)),
+            _ => self.solver = Solver::starting_at(tracer.coefficients(), tracer.shares()),
+        }
+        self.stage = Stage::Iterating;
+        Ok(None)
+    }
+
+    /// Solves at one weight, which is `share` of the call's work.
+    fn iterate(
+        &mut self,
+        rho: f64,
+        tolerance: f64,
+        share: f64,
+        monitor: Monitor,
+    ) -> Result<Estimate> {
+        let task = Task {
+            observed: &self.problem.observed,
+            loss: &self.problem.loss,
+            contrast: self.contrast,
+            rho: rho.max(self.least_weight()),
+            tolerance,
+        };
+        let (knots, traced) = (self.knots.len(), self.traced);
+        self.solver.solve(&task, &|done| {
+            monitor.report(rho, knots, traced + share * done)
+        })
+    }
+
+    fn least_weight(&self) -> f64 {
+        match self.problem.loss.noise {
+            Noise::Gaussian => LEAST_WEIGHT * self.contrast,
+            // The counts' loss has slopes near 1 on any scale.
+            Noise::Poisson => LEAST_WEIGHT,
+        }
+    }
+
+    /// Whether the minimiser at `rho` is the input, up to rounding.
+    fn is_negligible(&self, rho: f64) -> bool {
+        self.problem.loss.blur.is_none() && rho < self.least_weight()
+    }
+
+    /// The top of the path.
+    fn blank(&self) -> Estimate {
+        let Problem { observed, loss, .. } = &self.problem;
+        let constant = observed.values().iter().all(|&w| w == observed.values()[0]);
+        let image = if constant {
+            observed.clone()
+        } else {
+            loss.blank(observed)
+        };
+        let method = if self.budget > 0 {
+            Method::Knots
+        } else {
+            Method::Iterative
+        };
+        self.closed_form(image, 0.0, 0.0, method)
+    }
+
+    /// The bottom of the path. No pixel of the minimiser is further from the input than `|Lφ| ≤ 4ρ`.
+    fn input(&self, rho: f64, tolerance: f64, method: Method) -> Estimate {
+        let observed = &self.problem.observed;
+        let length: f64 = Edges::of(observed).values().iter().map(|x| x.abs()).sum();
+        Estimate {
+            converged: !self.problem.loss.is_plain() || 4.0 * rho <= tolerance,
+            ..self.closed_form(observed.clone(), rho * length, 4.0 * rho, method)
+        }
+    }
+
+    fn closed_form(&self, image: Plane, penalty: f64, distance: f64, method: Method) -> Estimate {
+        let Problem { observed, loss, .. } = &self.problem;
+        Estimate {
+            objective: loss.value(observed, &image) + penalty,
+            image,
+            error_bound: loss.is_plain().then_some(distance),
+            converged: true,
+            method,
+        }
+    }
 }

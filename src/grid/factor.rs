@@ -1,1 +1,0 @@
-//! The Cholesky factor of `VᵀV`.

@@ -1,0 +1,117 @@
+//! The sparse matrix `V`, and the Cholesky factor of `VᵀV`.
+//!
+//! `V` is the differences `D` with a last row that picks the last pixel, so `VᵀV` is the Laplacian
+//! with one pixel tied down, and is positive definite. This is the only file that uses `sprs-ldl`.
+
+mod dissection;
+mod panel;
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use sprs::{CsMat, PermOwned, SymmetryCheck, TriMat};
+use sprs_ldl::LdlNumeric;
+
+use crate::linalg::vector::vectorised;
+use panel::{Panel, Run};
+
+/// How many sizes keep their factor: enough for a folder of landscapes and portraits.
+const CACHED_SIZES: usize = 4;
+
+/// The factor for planes of one size.
+pub(crate) struct Factor {
+    size: (usize, usize),
+    panels: Vec<Panel>,
+    tallest: usize,
+}
+
+impl Factor {
+    /// The factor for a size, built on first use and shared by all channels and inputs.
+    pub fn shared(width: usize, height: usize) -> Arc<Self> {
+        static RECENT: Mutex<Vec<Arc<Factor>>> = Mutex::new(Vec::new());
+        // The lock is held while building, so that channels wait for one factor and make no twins.
+        let mut recent = RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+        let factor = match recent.iter().position(|f| f.size == (width, height)) {
+            Some(index) => recent.remove(index),
+            None => Arc::new(Self::new(width, height)),
+        };
+        recent.insert(0, Arc::clone(&factor));
+        recent.truncate(CACHED_SIZES);
+        factor
+    }
+
+    fn new(width: usize, height: usize) -> Self {
+        let v = amended_differences(width, height);
+        let normal = &v.transpose_view().to_csr() * &v;
+        let groups = dissection::dissect(width, height);
+        let order = groups.concat();
+        let permutation = PermOwned::new(order.clone());
+        let ldl =
+            LdlNumeric::new_perm(normal.view(), permutation, SymmetryCheck::DontCheckSymmetry)
+                .expect("V has full column rank");
+
+        let mut end = 0;
+        let panel = |group: &Vec<usize>| {
+            end += group.len();
+            Panel::new(ldl.l(), ldl.d(), end - group.len()..end, &order)
+        };
+        let panels: Vec<Panel> = groups.iter().map(panel).collect();
+        Self {
+            size: (width, height),
+            tallest: panels.iter().map(Panel::height).max().unwrap_or(0),
+            panels,
+        }
+    }
+
+    /// Applies `(VᵀV)⁻¹` to the pixels of a plane. Zeros in it save work.
+    pub fn solve(&self, values: &mut [f64]) {
+        let mut room = vec![Run::default(); self.tallest];
+        vectorised(
+            #[inline(always)]
+            || {
+                for panel in &self.panels {
+                    panel.forward(values, &mut room);
+                }
+                for panel in self.panels.iter().rev() {
+                    panel.backward(values, &mut room);
+                }
+            },
+        );
+    }
+}
+
+/// The paper's `V`.
+fn amended_differences(width: usize, height: usize) -> CsMat<f64> {
+    let pixels = width * height;
+    let across = (0..pixels)
+        .filter(|p| (p + 1) % width != 0)
+        .map(|p| (p, p + 1));
+    let down = (0..pixels - width).map(|p| (p, p + width));
+    let differences = 2 * pixels - width - height;
+    let mut v = TriMat::with_capacity((differences + 1, pixels), 2 * differences + 1);
+    for (row, (from, to)) in across.chain(down).enumerate() {
+        v.add_triplet(row, from, -1.0);
+        v.add_triplet(row, to, 1.0);
+    }
+    v.add_triplet(differences, pixels - 1, 1.0);
+    v.to_csr()
+}
+
+#[cfg(test)]
+mod tests {
+    use sprs::prod::mul_acc_mat_vec_csr;
+
+    use super::*;
+
+    #[test]
+    fn b_recovers_an_image_from_its_differences_and_last_pixel() {
+        for (width, height) in [(2, 1), (1, 40), (53, 1), (2, 2), (5, 4), (2, 31), (37, 29)] {
+            let image: Vec<f64> = (0..width * height).map(|p| (p as f64).sin()).collect();
+            let v = amended_differences(width, height);
+            let (mut x, mut found) = (vec![0.0; v.rows()], vec![0.0; v.cols()]);
+            mul_acc_mat_vec_csr(v.view(), &image[..], &mut x[..]);
+            mul_acc_mat_vec_csr(v.transpose_view().to_csr().view(), &x[..], &mut found[..]);
+            Factor::new(width, height).solve(&mut found);
+            assert!(found.iter().zip(&image).all(|(a, b)| (a - b).abs() < 1e-11));
+        }
+    }
+}

@@ -1,1 +1,0 @@
-//! An updatable QR factorisation.

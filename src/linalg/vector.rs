@@ -1,0 +1,43 @@
+//! Loops over dense vectors, shaped so that they compile to vector instructions.
+//!
+//! Call them inside [`vectorised`] to get the widest that the processor has. The order of
+//! each sum is fixed here, so the result is the same on every instruction set.
+
+/// Partial sums kept apart, enough to hide the latency of an addition.
+const LANES: usize = 16;
+
+/// Runs `work`, compiled for the processor at hand. Mark the closure `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}
+
+/// `Σ aᵢbᵢ`, for slices of one length.
+#[inline(always)]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    debug_assert_eq!(a.len(), b.len());
+    let ((a, a_end), (b, b_end)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..LANES {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    let end: f64 = a_end.iter().zip(b_end).map(|(a, b)| a * b).sum();
+    sums.iter().sum::<f64>() + end
+}
+
+/// `sum += factor · term`.
+#[inline(always)]
+pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
+    for (sum, term) in sum.iter_mut().zip(term) {
+        *sum += factor * term;
+    }
+}
+
+/// `‖values‖∞`, or NaN if there is one.
+pub(crate) fn largest(values: &[f64]) -> f64 {
+    // Magnitudes are ordered as their bits are, with NaN above them all.
+    let bits = values.iter().map(|value| value.abs().to_bits());
+    f64::from_bits(bits.max().unwrap_or(0))
+}

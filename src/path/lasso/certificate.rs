@@ -1,0 +1,177 @@
+//! How far coefficients are from optimal, judged in double precision.
+//!
+//! For the loss `½‖w − u‖²`, the lasso's dual is to minimise `½‖w − Lφ‖²` over potentials with `|Dφ| ≤ ρ`. For any
+//! coefficients `x` with image `u`, and any such `φ`, the duality gap is `½δ² + s`, with the misfit
+//! `δ = ‖w − u − Lφ‖` and the slack `s = Σ (ρ|x| − x·Dφ)`. Both problems are strongly convex in the
+//! image, so the gap is at least `½‖u − u*‖² + ½‖w − Lφ − u*‖²`, and by the triangle inequality
+//! `‖u − u*‖ ≤ δ/2 + √(δ²/4 + s)`.
+//!
+//! The other losses are not strongly convex, so nothing is proven. Their measure of optimality is
+//! the same formula, with `δ` the length of a step against `∇f(u) + Lφ` that keeps `u` in its domain.
+
+use super::edges::{Edges, laplacian_row, sum_rows};
+use crate::grid::{Plane, Real};
+use crate::path::{Estimate, Loss, Method, Noise};
+
+/// Below this weight, on the scale of the values, a blur's slack counts for less in proportion. The
+/// default tolerance falls with ρ because so does the effect of denoising; that of deblurring does not.
+const FAINT_WEIGHT: f64 = 1.0 / 128.0;
+
+/// What a pair of primal and dual points shows.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Certificate {
+    objective: f64,
+    /// `δ`, as a root mean square.
+    pub misfit: f64,
+    /// `√s`, on the same scale.
+    pub slack: f64,
+    /// What a unit of error in the potential adds to `misfit`, and to the square of `slack`.
+    sensitivity: [f64; 2],
+    proves: bool,
+}
+
+impl Certificate {
+    /// Judges the coefficients `x(edges)` and their `image` by a nearly feasible potential.
+    ///
+    /// Under Poisson noise it first raises the image's negative pixels to 0.
+    pub fn new<T: Real>(
+        observed: &Plane,
+        loss: &Loss,
+        rho: f64,
+        (edges, x): (&Edges<T>, impl Fn(T) -> f64 + Sync),
+        image: &mut Plane,
+        potential: Plane,
+    ) -> Self {
+        let potential = feasible(potential, rho);
+        let [length, slack] = edges.sum(&potential, |value, difference| {
+            let x = x(value);
+            // Rounding may leave a difference just beyond ρ. That must not cancel true slack.
+            [x.abs(), (rho * x.abs() - x * difference).abs()]
+        });
+        // The inverse of a typical curvature, which turns slopes into distances.
+        let compliance = match loss.noise {
+            Noise::Gaussian => 1.0,
+            Noise::Poisson => observed.mean(),
+        };
+        let misfit = misfit(observed, loss, compliance, image, &potential);
+        let faintness = match loss.blur {
+            None => 1.0,
+            Some(_) => (rho * compliance / (FAINT_WEIGHT * span(observed))).min(1.0),
+        };
+        let weight = compliance * faintness / image.pixels() as f64;
+        Self {
+            objective: loss.value(observed, image) + rho * length,
+            misfit,
+            slack: (weight * slack).sqrt(),
+            sensitivity: [8.0 * compliance, weight * length],
+            proves: loss.is_plain(),
+        }
+    }
+
+    /// The RMS distance of the image from the minimiser, or the measure that stands in for it.
+    pub fn error(&self) -> f64 {
+        if self.objective == f64::INFINITY {
+            return f64::INFINITY;
+        }
+        0.5 * self.misfit + (0.5 * self.misfit).hypot(self.slack)
+    }
+
+    /// The error that remains at the minimiser, if the potential is uncertain by `rounding`.
+    pub fn floor(&self, rounding: f64) -> f64 {
+        self.sensitivity[0] * rounding + (self.sensitivity[1] * rounding).sqrt()
+    }
+
+    pub fn estimate(&self, image: Plane, converged: bool, method: Method) -> Estimate {
+        Estimate {
+            image,
+            objective: self.objective,
+            error_bound: self.proves.then(|| self.error()),
+            converged,
+            method,
+        }
+    }
+}
+
+/// `δ`, as a root mean square.
+fn misfit(
+    observed: &Plane,
+    loss: &Loss,
+    compliance: f64,
+    image: &mut Plane,
+    potential: &Plane,
+) -> f64 {
+    let gradient = loss.blur.as_ref().map(|_| {
+        clamp_counts(loss, image);
+        loss.gradient(observed, image)
+    });
+    let [squares] = sum_rows(image.width(), image.height(), |y| {
+        let mut pushes = vec![0.0; image.width()];
+        laplacian_row(potential, y, &mut pushes, |_, laplacian| laplacian);
+        let data = gradient.as_ref().unwrap_or(observed).row(y);
+        let step = |((push, &u), &datum): ((f64, &f64), &f64)| match (loss.noise, &gradient) {
+            (Noise::Gaussian, None) => u - datum + push,
+            (Noise::Gaussian, Some(_)) => datum + push,
+            (Noise::Poisson, None) => {
+                let reach = u.max(compliance);
+                2.0 * (u - Noise::Poisson.proximal(datum, u - reach * push, reach))
+            }
+            (Noise::Poisson, Some(_)) => (u.max(compliance) * (datum + push)).min(u),
+        };
+        let steps = pushes.into_iter().zip(image.row(y)).zip(data).map(step);
+        [steps.map(|step| step * step).sum()]
+    });
+    clamp_counts(loss, image);
+    (squares / image.pixels() as f64).sqrt()
+}
+
+fn clamp_counts(loss: &Loss, image: &mut Plane) {
+    if loss.noise == Noise::Poisson {
+        image.values_mut().iter_mut().for_each(|u| *u = u.max(0.0));
+    }
+}
+
+/// The greatest value less the least.
+fn span(plane: &Plane) -> f64 {
+    let values = || plane.values().iter().copied();
+    values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
+}
+
+/// A potential near the given one whose differences are at most `rho`.
+///
+/// It is the mean of the greatest such potential below and the least above. Unlike scaling down,
+/// this changes nothing far from a violation, which makes the bound several times tighter.
+fn feasible(potential: Plane, rho: f64) -> Plane {
+    let (mut negated, mut lower) = (potential.map(|value| -value), potential);
+    rayon::join(|| erode(&mut lower, rho), || erode(&mut negated, rho));
+    for (lower, negated) in lower.values_mut().iter_mut().zip(negated.values()) {
+        *lower = 0.5 * (*lower - negated);
+    }
+    lower
+}
+
+/// Lowers each value to the least of `value(q) + rho · (city-block distance to q)`.
+fn erode(plane: &mut Plane, rho: f64) {
+    let lower = |value: &mut f64, neighbour: f64| {
+        let limit = neighbour + rho;
+        *value = if limit < *value { limit } else { *value };
+        *value
+    };
+    // A sweep down and to the right, and one back, follow a shortest path to every pixel.
+    let mut before = vec![f64::INFINITY; plane.width()];
+    for row in plane.rows_mut() {
+        let mut left = f64::INFINITY;
+        for (value, above) in row.iter_mut().zip(&mut before) {
+            lower(value, *above);
+            left = lower(value, left);
+            *above = left;
+        }
+    }
+    for row in plane.rows_mut().rev() {
+        let mut right = f64::INFINITY;
+        for (value, below) in row.iter_mut().zip(&mut before).rev() {
+            lower(value, *below);
+            right = lower(value, right);
+            *below = right;
+        }
+    }
+}

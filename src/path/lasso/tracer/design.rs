@@ -1,0 +1,160 @@
+//! The lasso's design matrix `B`, which is never formed: a product with it is a sparse solve.
+//!
+//! The paper's `B = (VᵀV)⁻¹Vᵀ` has a column for each difference, and a constant last column that no
+//! penalty touches. Adding a constant to the other columns therefore changes no image on the path.
+//! Here they have mean 0, which makes them `L⁺Dᵀ` and keeps their products well scaled.
+
+use std::sync::Arc;
+
+use crate::grid::Plane;
+use crate::grid::blur::{Blur, Kernel};
+use crate::grid::cosine::{Cosine, Spectrum};
+use crate::grid::factor::Factor;
+use crate::linalg::vector::dot;
+use crate::path::lasso::edges::{Edges, ends};
+
+/// The most pixels for which `VᵀV` is factored. The factor grows as `n log n` and is read whole in
+/// each solve, so once it outgrows the cache the cosine transform is many times faster.
+const FACTORED_PIXELS: usize = 1 << 14;
+
+pub(super) struct Design {
+    width: usize,
+    height: usize,
+    laplacian: Laplacian,
+    blur: Option<Blur<f64>>,
+}
+
+/// A way to apply `L⁺`.
+enum Laplacian {
+    Factored(Arc<Factor>),
+    /// With the spectrum of `L⁺L⁺`.
+    Diagonalised(Cosine<f64>, Spectrum<f64>),
+}
+
+impl Design {
+    pub fn new(width: usize, height: usize, kernel: Option<&Kernel>) -> Self {
+        let laplacian = if width * height <= FACTORED_PIXELS {
+            Laplacian::Factored(Factor::shared(width, height))
+        } else {
+            let cosine = Cosine::new(width, height);
+            let twice =
+                cosine.spectrum(|_, _, value| if value > 0.0 { value.powi(-2) } else { 0.0 });
+            Laplacian::Diagonalised(cosine, twice)
+        };
+        Self {
+            width,
+            height,
+            laplacian,
+            blur: kernel.map(Blur::new),
+        }
+    }
+
+    /// The slot that stands for the constant column: the last, which no difference uses.
+    pub fn level(&self) -> usize {
+        2 * self.width * self.height - 1
+    }
+
+    /// `Bx`, for the entries of `x` that are not zero.
+    pub fn image(&self, x: impl Iterator<Item = (usize, f64)>) -> Plane {
+        let (mut image, level) = self.sources(x);
+        self.laplacian.solve(&mut image);
+        shift(&mut image, level / self.root_of_pixels());
+        image
+    }
+
+    /// `Bᵀ · plane`.
+    pub fn correlations(&self, mut plane: Plane) -> Edges {
+        let mean = mean(&plane);
+        shift(&mut plane, -mean);
+        self.laplacian.solve(&mut plane);
+        self.differences(&plane, mean * self.root_of_pixels())
+    }
+
+    /// `BᵀKᵀCKBx`, where the diagonal `C` is `curvature`, or else the identity.
+    pub fn hessian_times(
+        &self,
+        x: impl Iterator<Item = (usize, f64)>,
+        curvature: Option<&Plane>,
+    ) -> Edges {
+        if let (Laplacian::Diagonalised(cosine, twice), None, None) =
+            (&self.laplacian, &self.blur, curvature)
+        {
+            let (mut sources, level) = self.sources(x);
+            cosine.filter(&mut sources, twice);
+            return self.differences(&sources, level);
+        }
+        let weigh = |fit: &mut Plane| {
+            let weights = curvature.map_or(&[][..], Plane::values);
+            fit.values_mut()
+                .iter_mut()
+                .zip(weights)
+                .for_each(|(a, b)| *a *= b);
+        };
+        let mut image = self.image(x);
+        if let Some(blur) = &self.blur {
+            let mut fit = image.clone();
+            blur.apply(&image, &mut fit);
+            weigh(&mut fit);
+            blur.adjoint(&fit, &mut image);
+        } else {
+            weigh(&mut image);
+        }
+        self.correlations(image)
+    }
+
+    /// The constant column has unit length, so its entries are one over this.
+    pub fn root_of_pixels(&self) -> f64 {
+        ((self.width * self.height) as f64).sqrt()
+    }
+
+    /// `Dᵀx`, and the coefficient of the constant column.
+    fn sources(&self, x: impl Iterator<Item = (usize, f64)>) -> (Plane, f64) {
+        let (mut sources, mut level) = (Plane::filled(self.width, self.height, 0.0), 0.0);
+        for (slot, value) in x {
+            if slot == self.level() {
+                level = value;
+            } else {
+                let [from, to] = ends(slot, self.width);
+                sources[from] -= value;
+                sources[to] += value;
+            }
+        }
+        (sources, level)
+    }
+
+    fn differences(&self, potential: &Plane, level: f64) -> Edges {
+        let mut edges = Edges::of(potential);
+        edges.values_mut()[self.level()] = level;
+        edges
+    }
+
+    /// `L⁺ · plane`, for a plane of mean 0.
+    pub fn potential(&self, mut plane: Plane) -> Plane {
+        self.laplacian.solve(&mut plane);
+        plane
+    }
+}
+
+impl Laplacian {
+    /// Applies `L⁺` to a plane of mean 0.
+    fn solve(&self, plane: &mut Plane) {
+        match self {
+            Self::Factored(factor) => {
+                factor.solve(plane.values_mut());
+                shift(plane, -mean(plane));
+            }
+            Self::Diagonalised(cosine, _) => cosine.solve_laplacian(plane),
+        }
+    }
+}
+
+/// [`Plane::mean`], in vector instructions.
+fn mean(plane: &Plane) -> f64 {
+    const ONES: [f64; 1024] = [1.0; 1024];
+    let sums = plane.values().chunks(ONES.len());
+    sums.map(|run| dot(run, &ONES[..run.len()])).sum::<f64>() / plane.pixels() as f64
+}
+
+fn shift(plane: &mut Plane, by: f64) {
+    plane.values_mut().iter_mut().for_each(|value| *value += by);
+}

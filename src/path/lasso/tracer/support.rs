@@ -1,0 +1,129 @@
+//! The columns that are free to be nonzero, and the linear systems on them.
+
+use super::Stuck;
+use super::design::Design;
+use crate::grid::Plane;
+use crate::linalg::qr::{Dependent, Qr};
+use crate::linalg::vector::{add_scaled, dot, largest};
+use crate::path::lasso::edges::Edges;
+
+/// The relative residual at which conjugate gradients stop: well below what counts as a rate.
+const SOLVED: f64 = 1e-11;
+/// They need a handful of iterations. This many mean that the Hessian is singular.
+const MOST_ITERATIONS: usize = 100;
+/// A new factor costs one product for each column. It is made after this many times that work.
+const PRODUCTS_PER_FACTOR: usize = 8;
+
+/// The support `A`, with the QR factor of its columns of `KB`. Its first member is the level.
+///
+/// Where the loss has a curvature `C` that changes, the factor is that of `√C·KB` at a recent point,
+/// and serves as a preconditioner.
+pub(super) struct Support {
+    pub slots: Vec<usize>,
+    /// The sign that each coefficient must keep; 0 for the level.
+    pub signs: Vec<f64>,
+    factor: Qr,
+    curvature: Option<Plane>,
+    /// The products with the Hessian since the factor was made.
+    products: usize,
+}
+
+impl Support {
+    /// The level alone.
+    pub fn new(design: &Design, curvature: Option<Plane>) -> Result<Self, Stuck> {
+        let mut support = Self {
+            slots: Vec::new(),
+            signs: Vec::new(),
+            factor: Qr::default(),
+            curvature,
+            products: 0,
+        };
+        support.insert(design, design.level(), 0.0).or(Err(Stuck))?;
+        Ok(support)
+    }
+
+    /// Appends a column, unless it depends on the others, as one that closes a cycle does.
+    pub fn insert(&mut self, design: &Design, slot: usize, sign: f64) -> Result<(), Dependent> {
+        let column = design.hessian_times([(slot, 1.0)].into_iter(), self.curvature.as_ref());
+        let square = column.values()[slot];
+        self.factor.append(self.restrict(&column), square, sign)?;
+        self.slots.push(slot);
+        self.signs.push(sign);
+        Ok(())
+    }
+
+    pub fn remove(&mut self, member: usize) {
+        self.factor.remove(member);
+        self.slots.remove(member);
+        self.signs.remove(member);
+    }
+
+    /// The members' entries of `edges`.
+    pub fn restrict(&self, edges: &Edges) -> Vec<f64> {
+        self.slots
+            .iter()
+            .map(|&slot| edges.values()[slot])
+            .collect()
+    }
+
+    /// One value for each member, with its slot.
+    pub fn extend<'a>(&'a self, values: &'a [f64]) -> impl Iterator<Item = (usize, f64)> + 'a {
+        self.slots.iter().copied().zip(values.iter().copied())
+    }
+
+    /// Applies the inverse of the Hessian on the support to the signs.
+    pub fn solve_signs(
+        &mut self,
+        design: &Design,
+        curvature: Option<&Plane>,
+    ) -> Result<Vec<f64>, Stuck> {
+        match curvature {
+            None => Ok(self.factor.solution()),
+            Some(_) => self.solve(design, curvature, self.signs.clone(), 0.0),
+        }
+    }
+
+    /// Applies it to `residual`, leaving no more than `enough` of any entry unexplained.
+    pub fn solve(
+        &mut self,
+        design: &Design,
+        curvature: Option<&Plane>,
+        mut residual: Vec<f64>,
+        enough: f64,
+    ) -> Result<Vec<f64>, Stuck> {
+        let Some(curvature) = curvature else {
+            return Ok(self.factor.solve(residual));
+        };
+        if self.products > PRODUCTS_PER_FACTOR * self.slots.len() {
+            self.refactor(design, curvature)?;
+        }
+        let enough = enough.max(SOLVED * largest(&residual));
+        let mut solution = vec![0.0; residual.len()];
+        let (mut direction, mut previous) = (solution.clone(), 1.0);
+        for _ in 0..MOST_ITERATIONS {
+            if largest(&residual) <= enough {
+                return Ok(solution);
+            }
+            let mut next = self.factor.solve(residual.clone());
+            let energy = dot(&next, &residual);
+            add_scaled(&mut next, energy / previous, &direction);
+            (direction, previous) = (next, energy);
+            let product = design.hessian_times(self.extend(&direction), Some(curvature));
+            let product = self.restrict(&product);
+            self.products += 1;
+            let step = energy / dot(&direction, &product);
+            add_scaled(&mut solution, step, &direction);
+            add_scaled(&mut residual, -step, &product);
+        }
+        Err(Stuck)
+    }
+
+    fn refactor(&mut self, design: &Design, curvature: &Plane) -> Result<(), Stuck> {
+        let mut fresh = Self::new(design, Some(curvature.clone()))?;
+        for (slot, sign) in self.extend(&self.signs).skip(1) {
+            fresh.insert(design, slot, sign).or(Err(Stuck))?;
+        }
+        *self = fresh;
+        Ok(())
+    }
+}
