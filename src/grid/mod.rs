@@ -6,8 +6,7 @@ pub(crate) mod difference;
 pub(crate) mod factor;
 mod plane;
 mod real;
-mod simd;
 
+pub(crate) use crate::linalg::vectorised;
 pub(crate) use plane::Plane;
 pub(crate) use real::Real;
-pub(crate) use simd::vectorised;

@@ -1,16 +1,10 @@
 //! Loops over dense vectors, shaped so that they compile to vector instructions.
 //!
-//! Call them inside [`vectorised`] to get the widest that the processor has. The order of
+//! Call them inside [`vectorised`](super::vectorised) to get the widest that the processor has. The order of
 //! each sum is fixed here, so the result is the same on every instruction set.
 
 /// Partial sums kept apart, enough to hide the latency of an addition.
 const LANES: usize = 16;
-
-/// Runs `work`, compiled for the processor at hand. Mark the closure `#[inline(always)]`.
-#[inline(always)]
-pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(work)
-}
 
 /// `Σ aᵢbᵢ`, for slices of one length.
 #[inline(always)]

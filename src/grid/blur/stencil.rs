@@ -1,10 +1,8 @@
 //! Sliding a rectangle of weights over a block of pixels, by the cheapest of three methods.
 
-use pulp::Arch;
-
 use super::fourier::Fourier;
 use super::kernel::NEGLIGIBLE;
-use crate::grid::{Plane, Real};
+use crate::grid::{Plane, Real, vectorised};
 
 /// The sums that stay in registers while all the taps pass.
 const LANES: usize = 64;
@@ -97,7 +95,7 @@ fn separate(weights: &Plane) -> Option<[Plane; 2]> {
 
 /// One row of weighted sums.
 fn weigh<T: Real>(taps: &[Tap<T>], source: &[T], stride: usize, out: &mut [T]) {
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || match out.len() {
             LANES.. => weigh_in_runs::<T, LANES>(taps, source, stride, out),

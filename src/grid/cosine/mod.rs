@@ -9,12 +9,11 @@ mod tests;
 
 use std::f64::consts::PI;
 
-use pulp::Arch;
 use rayon::prelude::*;
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
-use super::{Plane, Real};
+use super::{Plane, Real, vectorised};
 use line::{Line, Scratch, zeros};
 
 /// The pairs of columns that are gathered together: a cache line of `f32`.
@@ -141,7 +140,7 @@ impl<T: Real> Cosine<T> {
                     spare = vec![T::zero(); width];
                     lower = &mut spare;
                 }
-                Arch::new().dispatch(
+                vectorised(
                     #[inline(always)]
                     || self.two_rows(upper, lower, to, &mut line, &mut scratch),
                 );
@@ -210,7 +209,7 @@ impl<T: Real> Cosine<T> {
                 let pairs = lines.chunks_mut(stride).take(strip.len().div_ceil(2));
                 for (pair, line) in ((panel * span + left) / 2..).zip(pairs) {
                     let line = &mut line[..height];
-                    Arch::new().dispatch(
+                    vectorised(
                         #[inline(always)]
                         || {
                             if from == Domain::Samples {

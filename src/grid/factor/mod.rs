@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use sprs::{CsMat, PermOwned, SymmetryCheck, TriMat};
 use sprs_ldl::LdlNumeric;
 
-use crate::linalg::vector::vectorised;
+use super::vectorised;
 use panel::{Panel, Run};
 
 /// How many sizes keep their factor: enough for a folder of landscapes and portraits.

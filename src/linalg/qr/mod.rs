@@ -8,7 +8,8 @@ mod tests;
 
 use rayon::prelude::*;
 
-use super::vector::{add_scaled, dot, vectorised};
+use super::vector::{add_scaled, dot};
+use super::vectorised;
 
 /// A column is dependent if the others leave less than this share of its squared norm. The share
 /// is found by subtraction, so it is uncertain by some thousand roundings.

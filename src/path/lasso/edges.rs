@@ -2,8 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::grid::{Plane, Real};
-use crate::linalg::vector::vectorised;
+use crate::grid::{Plane, Real, vectorised};
 
 /// The fewest pixels that are worth a task of their own.
 const TASK: usize = 1 << 15;

@@ -2,8 +2,7 @@
 
 use super::flow::Flow;
 use crate::grid::cosine::{Cosine, Spectrum};
-use crate::grid::{Plane, Real};
-use crate::linalg::vector::vectorised;
+use crate::grid::{Plane, Real, vectorised};
 use crate::path::fidelity::{Fidelity, RELAXATION};
 use crate::path::lasso::edges::{for_each_row, laplacian_row};
 use crate::path::{Loss, Noise};
