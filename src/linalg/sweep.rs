@@ -66,6 +66,18 @@ pub(crate) fn largest(values: &[f64]) -> f64 {
     )
 }
 
+/// The largest magnitude of a product of corresponding entries.
+#[inline]
+pub(crate) fn largest_product(a: &[f64], b: &[f64]) -> f64 {
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            let bits = a.iter().zip(b).map(|(a, b)| (a * b).abs().to_bits());
+            f64::from_bits(bits.fold(0, u64::max))
+        },
+    )
+}
+
 /// Sweeps the symmetric `tableau` on `index`, or undoes that sweep. `column` is scratch space with
 /// the length of a row.
 ///
@@ -169,6 +181,7 @@ mod tests {
             let squares: i32 = (0..length).map(|i| i * i).sum();
             assert_eq!(dot(&ramp, &ramp), f64::from(squares));
             assert_eq!(largest(&ramp), f64::from((length - 1).max(0)));
+            assert_eq!(largest_product(&ramp, &ramp), largest(&ramp).powi(2));
             let mut sum = ramp.clone();
             add_scaled(&mut sum, -1.0, &ramp);
             assert!(sum.iter().all(|&entry| entry == 0.0));

@@ -50,6 +50,10 @@ pub(super) fn follow(
     } else {
         curved::follow(&standard, &mut journal)?
     };
+    if ending.outcome.is_ok() && standard.objective.is_constant() {
+        // Every feasible point is optimal, and what multipliers there are only bear the amendment.
+        ending.multipliers.fill(0.0);
+    }
     let outcome = std::mem::replace(&mut ending.outcome, Ok(())).and_then(|()| {
         let check = standard.check(&ending.x, &ending.multipliers, &ending.sizes);
         check.map_err(|fault| Halt::Lost(format!("the end of the path is not optimal: {fault}")))

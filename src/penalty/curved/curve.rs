@@ -260,7 +260,7 @@ impl Curve<'_> {
             match (self.stage, self.sides[row]) {
                 // A redundant row that still bears a multiplier must not move either way.
                 (Stage::Relax, _) if equality || multipliers[row] != 0.0 => [room(-1.0), room(1.0)],
-                (_, Side::Above) => [room(-1.0), Room::OPEN],
+                (Stage::Raise, Side::Above) => [room(-1.0), Room::OPEN],
                 _ => [Room::OPEN, room(1.0)],
             }
         };

@@ -1,6 +1,8 @@
 //! The path of a program that is not quadratic, which curves between its knots.
 
+mod audit;
 mod curve;
+mod finish;
 mod forms;
 mod start;
 mod station;
@@ -10,6 +12,7 @@ use start::Start;
 use tracer::Tracer;
 
 use super::journal::{Halt, Journal};
+use super::side::Side;
 use super::solve::Ending;
 use super::standard::Standard;
 use super::{Error, Point, Proximal, Result};
@@ -21,12 +24,6 @@ const MAX_VARIABLES: usize = 1000;
 const MAX_STEPS: usize = 5000;
 /// What lies this many times farther out than the path has been is taken not to exist.
 const HORIZON: f64 = 1e8;
-/// The proximal term is gone once its force is this fraction of the others.
-const NEGLIGIBLE: f64 = 2e-13;
-/// If the others vanish along with it, it is given up at this share of its first weight.
-const LEAST_SHARE: f64 = 1e-60;
-/// A point that still moves by this fraction of itself for each e-fold of the term has no limit.
-const ADRIFT: f64 = 3e-3;
 
 pub(super) fn follow(standard: &Standard, journal: &mut Journal) -> Result<Ending> {
     if standard.size() > MAX_VARIABLES {
@@ -75,12 +72,13 @@ fn follow_from(start: Start, standard: &Standard, journal: &mut Journal) -> Resu
             journal.rest_on(ending.last.rho, |row| ending.resting[row]);
         }
         journal.proceed(ending.last.rho)?;
-        match ending.proximal {
-            Some(_) => finish(&mut tracer, journal, &mut ending),
-            None => Ok(()),
+        if ending.proximal.is_some() && !standard.objective.is_constant() {
+            ending.warning = finish::finish(&mut tracer, || journal.proceed(ending.last.rho))?;
+            record(&tracer, &mut ending);
         }
+        Ok(())
     });
-    start::ensure_convex_at(standard, &ending.x)?;
+    audit::audit(standard, &ending.x)?;
     Ok(ending)
 }
 
@@ -117,7 +115,7 @@ fn raise(tracer: &mut Tracer, journal: &mut Journal, moved_until: &mut f64) -> R
         }
         let slid =
             |row: usize| left.touches(row) && left.rooms[row].iter().all(|r| r.closing == 0.0);
-        let is_tight = |row: usize| tracer.curve.sides[row] == super::side::Side::Tight;
+        let is_tight = |row: usize| tracer.curve.sides[row] == Side::Tight;
         let is_knot = journal.rest_on(rho, |row| {
             is_tight(row) || (slid(row) && tracer.touches(row))
         });
@@ -152,63 +150,8 @@ fn is_refuted(tracer: &Tracer) -> bool {
     }
     let (height, slope) = (dot(&here.multipliers, &here.values), largest(&gradient));
     let is_level = HORIZON * slope <= largest(&terms) || curve.standard.logarithmic;
-    is_level && height > HORIZON * slope * length
-}
-
-/// Lets the proximal term fade under hard constraints, and sees where the point goes.
-fn finish(tracer: &mut Tracer, journal: &Journal, ending: &mut Ending) -> Result<(), Halt> {
-    let faded = relax(tracer, || journal.proceed(ending.last.rho));
-    if let Err(halt) = faded
-        && !matches!(halt, Halt::Lost(_))
-    {
-        return Err(halt);
-    }
-    // Where the optimum is not unique, the equations turn singular on the way. The check decides
-    // whether the point had come near enough.
-    let (curve, here) = (&tracer.curve, &tracer.here);
-    let motion = here.time.abs() * curve.start.length(&here.velocity);
-    let adrift = motion > ADRIFT * curve.length(&here.x) && here.time > -1.0 / HORIZON;
-    let optimal = curve
-        .standard
-        .check(&here.x, &here.multipliers, &sizes(tracer))
-        .is_ok();
-    if adrift && !optimal {
-        return Err(Halt::Unbounded(
-            "the objective keeps improving as the variables run away",
-        ));
-    }
-    if adrift {
-        ending.warning = Some(
-            "the optimum is not attained: the objective nears it as some variables run away, and \
-             this point is within the tolerance of it",
-        );
-    }
-    record(tracer, ending);
-    Ok(())
-}
-
-fn relax(tracer: &mut Tracer, proceed: impl Fn() -> Result<(), Halt>) -> Result<(), Halt> {
-    tracer.begin_relaxing()?;
-    let first_motion = tracer.curve.start.length(&tracer.here.velocity);
-    let horizon = HORIZON * (tracer.curve.length(&tracer.here.x) + first_motion);
-    for _ in 0..MAX_STEPS + 50 * tracer.curve.sides.len() {
-        proceed()?;
-        tracer.pass_events()?;
-        let (curve, here) = (&tracer.curve, &tracer.here);
-        let offsets = (0..here.x.len()).map(|j| curve.start.offset(&here.x, j).abs());
-        let distance = offsets.fold(0.0, f64::max);
-        if curve.ridge(here.time) * distance <= NEGLIGIBLE * here.forces || -here.time < LEAST_SHARE
-        {
-            break;
-        }
-        if distance > horizon && here.time_to_event().is_infinite() {
-            return Err(Halt::Unbounded(
-                "the objective keeps improving as the variables run away",
-            ));
-        }
-        tracer.step(1e-2 * here.time)?;
-    }
-    Ok(())
+    let is_stuck = largest(&here.velocity) == 0.0 && here.time_to_event().is_infinite();
+    (is_level && height > HORIZON * slope * length) || (is_stuck && height > 0.0)
 }
 
 fn record(tracer: &Tracer, ending: &mut Ending) {
@@ -223,19 +166,5 @@ fn record(tracer: &Tracer, ending: &mut Ending) {
         };
         ending.resting[row] = tracer.touches(row);
     }
-    ending.sizes = sizes(tracer);
-}
-
-fn sizes(tracer: &Tracer) -> Vec<f64> {
-    let length = tracer
-        .curve
-        .length(&tracer.here.x)
-        .max(f64::MIN_POSITIVE.sqrt());
-    tracer
-        .curve
-        .start
-        .units
-        .iter()
-        .map(|unit| unit * length)
-        .collect()
+    ending.sizes = tracer.sizes();
 }

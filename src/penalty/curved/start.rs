@@ -3,6 +3,7 @@
 use faer::linalg::solvers::Solve;
 use faer::{Col, Mat, Side};
 
+use super::audit::{audit, undefined_at};
 use crate::linalg::sweep::{dot, largest};
 use crate::penalty::standard::{Standard, Term};
 use crate::penalty::{Error, Result};
@@ -40,7 +41,7 @@ impl Start {
             let cause = format!("{name} has no finite value at the guess: give one in its domain");
             return Err(Error::Invalid(cause));
         }
-        ensure_convex_at(standard, &centre)?;
+        audit(standard, &centre)?;
 
         let units = units(standard, &centre);
         let mut start = Self {
@@ -106,13 +107,13 @@ impl Start {
         let (mut radius, mut extent) = (self.length(&self.x).max(1.0), unit_length);
         for _ in 0..MAX_ITERATIONS {
             let gradient = self.gradient(objective, &self.x, self.ridge);
-            let hessian = self.in_units(hessian(objective, &self.x), self.ridge);
+            let hessian = self.in_units(objective.hessian(&self.x), self.ridge);
             (0..size).for_each(|j| stiffest[j] = hessian[(j, j)].max(stiffest[j]));
             let mut damped = hessian.clone();
             let damping = largest(&gradient) / radius;
             (0..size).for_each(|j| damped[(j, j)] += damping);
             let Ok(factor) = damped.llt(Side::Lower) else {
-                return ensure_convex_at(standard, &self.x).map(|()| false);
+                return audit(standard, &self.x).map(|()| false);
             };
             let step = factor.solve(Col::from_fn(size, |j| -gradient[j]));
             let step: Vec<f64> = step.iter().copied().collect();
@@ -158,7 +159,7 @@ impl Start {
     fn natural_ridge(&self, standard: &Standard) -> f64 {
         let x = &self.centre;
         let shape = |term: &Term| {
-            let curved = (!term.is_affine()).then(|| self.in_units(hessian(term, x), 0.0));
+            let curved = (!term.is_affine()).then(|| self.in_units(term.hessian(x), 0.0));
             (
                 largest(&self.gradient(term, x, 0.0)),
                 curved.map_or(0.0, |h| h.norm_max()),
@@ -190,53 +191,14 @@ impl Start {
     }
 }
 
-/// Each function, with the row that it belongs to unless it is the objective.
-fn terms<'a>(standard: &'a Standard) -> impl Iterator<Item = (Option<usize>, &'a Term<'a>)> {
-    let rows = standard
-        .rows
-        .iter()
-        .enumerate()
-        .map(|(index, row)| (Some(index), &row.term));
-    std::iter::once((None, &standard.objective)).chain(rows)
-}
-
-fn hessian(term: &Term, x: &[f64]) -> Mat<f64> {
-    let mut hessian = Mat::zeros(x.len(), x.len());
-    term.add_hessian(x, 1.0, &mut hessian);
-    hessian
-}
-
-fn undefined_at(standard: &Standard, x: &[f64]) -> Option<Option<usize>> {
-    let undefined = terms(standard).find(|(_, term)| !term.value(x).is_finite());
-    undefined.map(|(row, _)| row)
-}
-
-/// Refuses a caller's function whose Hessian at `x` has an eigenvalue of the wrong sign.
-pub(super) fn ensure_convex_at(standard: &Standard, x: &[f64]) -> Result<()> {
-    for (row, term) in terms(standard).filter(|(_, term)| matches!(term, Term::Smooth { .. })) {
-        let mut hessian = hessian(term, x);
-        let rounding = 1e-8 * hessian.norm_max() + f64::MIN_POSITIVE.sqrt();
-        (0..x.len()).for_each(|j| hessian[(j, j)] += rounding);
-        if hessian.is_all_finite() && hessian.llt(Side::Lower).is_err() {
-            let (name, shown) = (standard.describe(row), &x[..x.len().min(6)]);
-            let more = if x.len() > shown.len() {
-                " and so on"
-            } else {
-                ""
-            };
-            return Err(Error::NotConvex(format!(
-                "{name} curves the wrong way at {shown:?}{more}"
-            )));
-        }
-    }
-    Ok(())
-}
-
 /// Units in which the functions curve about equally in every variable.
 fn units(standard: &Standard, x: &[f64]) -> Vec<f64> {
     let mut stiffness = vec![0.0; x.len()];
-    for (_, term) in terms(standard).filter(|(_, t)| !t.is_affine() && !standard.logarithmic) {
-        let hessian = hessian(term, x);
+    for (_, term) in standard
+        .terms()
+        .filter(|(_, t)| !t.is_affine() && !standard.logarithmic)
+    {
+        let hessian = term.hessian(x);
         let most = hessian.norm_max().max(f64::MIN_POSITIVE);
         (0..x.len()).for_each(|j| stiffness[j] = (hessian[(j, j)] / most).max(stiffness[j]));
     }

@@ -164,6 +164,20 @@ impl<'a> Tracer<'a> {
         self.curve.sides[row] == Side::Tight || self.here.touches(row)
     }
 
+    /// Magnitudes that the variables could plausibly have.
+    pub fn sizes(&self) -> Vec<f64> {
+        let length = self
+            .curve
+            .length(&self.here.x)
+            .max(f64::MIN_POSITIVE.sqrt());
+        self.curve
+            .start
+            .units
+            .iter()
+            .map(|unit| unit * length)
+            .collect()
+    }
+
     fn survey_again(&self) -> Result<Station, Singular> {
         let Station {
             time,

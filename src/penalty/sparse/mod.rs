@@ -2,12 +2,14 @@
 
 mod elimination;
 mod lu;
+mod product;
 mod queue;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use elimination::Elimination;
 pub(crate) use lu::Lu;
+pub(crate) use product::Product;
 
 use crate::linalg::sweep::{add_scaled, dot};
 

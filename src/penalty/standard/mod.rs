@@ -41,6 +41,16 @@ impl Standard<'_> {
         self.objective.polynomial().is_some() && self.rows.iter().all(|row| row.term.is_affine())
     }
 
+    /// Each function, with the row that it belongs to unless it is the objective.
+    pub fn terms(&self) -> impl Iterator<Item = (Option<usize>, &Term<'_>)> {
+        let rows = self
+            .rows
+            .iter()
+            .enumerate()
+            .map(|(index, row)| (Some(index), &row.term));
+        std::iter::once((None, &self.objective)).chain(rows)
+    }
+
     /// A point in the user's variables.
     pub fn to_user(&self, mut x: Vec<f64>) -> Vec<f64> {
         for value in &mut x {

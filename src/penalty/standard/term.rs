@@ -52,6 +52,10 @@ impl Term<'_> {
         }
     }
 
+    pub fn is_constant(&self) -> bool {
+        self.is_affine() && self.polynomial().is_some_and(|p| p.linear.is_empty())
+    }
+
     pub fn is_affine(&self) -> bool {
         self.polynomial().is_some_and(|p| p.hessian.is_none())
     }
@@ -129,14 +133,19 @@ impl Term<'_> {
             }
             Self::LogSum(_) => self.gradient(x, |j, part| add(j, part.abs())),
             Self::Smooth { .. } => {
-                let mut hessian = Mat::zeros(x.len(), x.len());
-                self.add_hessian(x, 1.0, &mut hessian);
+                let hessian = self.hessian(x);
                 self.gradient(x, |j, part| {
                     let row = hessian.col_as_slice(j).iter().zip(reach);
                     add(j, part.abs() + row.map(|(h, r)| h.abs() * r).sum::<f64>());
                 });
             }
         }
+    }
+
+    pub fn hessian(&self, x: &[f64]) -> Mat<f64> {
+        let mut hessian = Mat::zeros(x.len(), x.len());
+        self.add_hessian(x, 1.0, &mut hessian);
+        hessian
     }
 
     /// Adds `weight` times the Hessian to `sum`.

@@ -28,7 +28,8 @@ pub(super) fn finish(
     proceed: &dyn Fn() -> Result<(), Halt>,
 ) -> Result<(), Halt> {
     let mut previous = f64::INFINITY;
-    for _ in 0..MAX_ROUNDS {
+    let least_squares = matches!(objective, Term::LeastSquares { .. });
+    for round in 0..MAX_ROUNDS {
         settle(walk);
         let violated = violated_rows(walk);
         if !violated.is_empty() {
@@ -36,16 +37,17 @@ pub(super) fn finish(
             settle(walk);
         }
         let (imbalance, error) = imbalance(walk, objective);
-        if error <= SETTLED || (error <= TOLERABLE && error > 0.5 * previous) {
+        let settled = error <= SETTLED || (error <= TOLERABLE && error > 0.5 * previous);
+        // Least squares have an exact gradient, which wins back the digits that `AᵀA` lost.
+        if objective.is_constant() || (settled && (round >= 2 || !least_squares)) {
             break;
         }
-        if error > RELAXATION * previous && ridge.relax(RELAXATION) {
+        if !settled && error > RELAXATION * previous && ridge.relax(RELAXATION) {
             walk.tableau.set_ridge(&ridge.weights);
         }
         previous = error;
         descend(walk, imbalance, proceed)?;
-        let bounded_below = matches!(objective, Term::LeastSquares { .. });
-        if !bounded_below && walk.scaled.falls_along(walk.velocity()) {
+        if !least_squares && walk.scaled.falls_along(walk.velocity()) {
             return Err(Halt::Unbounded(
                 "the objective improves without end along a feasible ray",
             ));

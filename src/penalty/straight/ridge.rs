@@ -6,7 +6,7 @@ use crate::penalty::standard::Curvature;
 
 /// Without curvature of its own, the path starts about this many times farther out than the
 /// constraints lie. Farther is nearer to the true path, but takes more knots.
-const DISTANCE: f64 = 16.0;
+const DISTANCE: f64 = 4.0;
 /// Within a singular Hessian, the term is between these fractions of the diagonal: enough to
 /// factorise well, and too little to change the path much.
 const SHARE: (f64, f64) = (1e-6, 1e-3);

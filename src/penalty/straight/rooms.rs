@@ -62,6 +62,7 @@ impl Rooms {
     }
 
     /// The smaller of a row's rooms, or zero if it is infinitesimal.
+    #[inline]
     pub fn least(&self, row: usize) -> f64 {
         let [below, above] = self.sizes[row];
         let least = if below < above { below } else { above };

@@ -27,6 +27,8 @@ pub(super) struct Scaled {
     pub units: Vec<f64>,
     /// Our objective is this multiple of the user's.
     pub gain: f64,
+    /// Each row with a single entry, its variable, and where that meets it in the user's units.
+    simple_bounds: Vec<(usize, usize, f64)>,
 }
 
 impl Scaled {
@@ -75,6 +77,7 @@ impl Scaled {
             weights,
             units,
             gain,
+            simple_bounds: affine().enumerate().filter_map(simple_bound).collect(),
         }
     }
 
@@ -97,14 +100,18 @@ impl Scaled {
             .zip(&self.units)
             .map(|(x, unit)| x * unit)
             .collect();
-        for row in (0..self.bounds.len()).filter(|&row| is_resting(row)) {
-            let mut entries = self.rows.row(row);
-            if let (Some((j, a)), None) = (entries.next(), entries.next()) {
-                x[j] = self.bounds[row] / a * self.units[j];
-            }
+        for &(row, j, bound) in &self.simple_bounds {
+            x[j] = if is_resting(row) { bound } else { x[j] };
         }
         x
     }
+}
+
+fn simple_bound((index, row): (usize, &Polynomial)) -> Option<(usize, usize, f64)> {
+    let [(j, a)] = row.linear[..] else {
+        return None;
+    };
+    Some((index, j, -row.constant / a))
 }
 
 /// The power of two that brings `size` between 1 and 2, or 1 for a size of zero.

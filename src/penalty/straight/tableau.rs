@@ -5,8 +5,8 @@
 //! and refined, and the factorisation is renewed once the sweeps are too costly or too inexact.
 
 use super::scaled::Scaled;
-use crate::linalg::sweep::{Sweeps, add_scaled, dot, largest};
-use crate::penalty::sparse::{Elimination, Lu};
+use crate::linalg::sweep::{Sweeps, add_scaled, dot, largest, largest_product};
+use crate::penalty::sparse::{Elimination, Lu, Product};
 
 /// A solution is accepted once its residual is this fraction of the terms that cancel in it.
 const ACCURACY: f64 = 1e-13;
@@ -14,6 +14,9 @@ const ACCURACY: f64 = 1e-13;
 const STILL: f64 = 1e-13;
 /// A row within this relative distance of the span of the tight rows counts as lying in it.
 const DEPENDENT: f64 = 1e-10;
+/// A column whose row lies farther than this from that span is used unchecked: the check of the
+/// next motion would show its errors.
+const CLEARLY_INDEPENDENT: f64 = 1e-3;
 /// A step of elimination costs about as much as this many multiplications in a dense loop.
 const ELIMINATION_COST: usize = 40;
 
@@ -39,11 +42,15 @@ pub(super) struct Tableau<'a> {
     ridge: Vec<f64>,
     diagonal: Vec<f64>,
     tight: Vec<bool>,
+    /// The Hessian, the rows and the columns, for residuals.
+    products: [Product; 3],
     elimination: Elimination,
     lu: Lu,
     sweeps: Sweeps,
     /// The work that the sweeps may yet cause before a new factorisation would have been cheaper.
     credit: usize,
+    /// Whether the latest solution needed a correction, so that columns cannot be trusted either.
+    wary: bool,
     /// The column of the latest sweep.
     column: Motion,
     right: Vec<f64>,
@@ -69,10 +76,12 @@ impl<'a> Tableau<'a> {
             ridge: Vec::new(),
             diagonal: Vec::new(),
             tight: vec![false; scaled.bounds.len()],
+            products: [&scaled.hessian, &scaled.rows, &scaled.columns].map(Product::new),
             elimination: Elimination::default(),
             lu: Lu::default(),
             sweeps: Sweeps::default(),
             credit: 0,
+            wary: false,
             right: column.values.clone(),
             spent: column.values.clone(),
             correction: column.values.clone(),
@@ -98,11 +107,12 @@ impl<'a> Tableau<'a> {
         rows.add_to(row, 1.0, &mut self.spent);
         let mut column = self.solve_column(|sweep| rows.dot(row, sweep));
         column.values[size + row] = -1.0;
-        self.refine(&mut column, Load::default());
-
-        let (push, forces) = self.forces(&column.values, &[]);
-        let pivot = column.rates[row];
-        let independent = push > DEPENDENT * forces && pivot > 0.0;
+        let mut distance = self.distance(&column, rows.dot(row, &column.values));
+        if self.wary || distance < CLEARLY_INDEPENDENT {
+            self.refine(&mut column, Load::default());
+            distance = self.distance(&column, column.rates[row]);
+        }
+        let (independent, pivot) = (distance > DEPENDENT, rows.dot(row, &column.values));
         if independent {
             add_scaled(
                 &mut motion.values,
@@ -123,8 +133,10 @@ impl<'a> Tableau<'a> {
         self.spent.fill(0.0);
         self.spent[index] = 1.0;
         let mut column = self.solve_column(|sweep| sweep[index]);
-        let shifts = &[(row, 1.0)];
-        self.refine(&mut column, Load { force: &[], shifts });
+        if self.wary || self.distance(&column, -column.values[index]) < CLEARLY_INDEPENDENT {
+            let shifts = &[(row, 1.0)];
+            self.refine(&mut column, Load { force: &[], shifts });
+        }
 
         self.tight[row] = false;
         let pivot = column.values[index];
@@ -146,6 +158,7 @@ impl<'a> Tableau<'a> {
         loop {
             let error = self.residual(motion, load);
             if error <= ACCURACY {
+                self.wary = corrections > 0;
                 return;
             }
             let converging = corrections < 2 || (error < 0.1 * previous && corrections < 6);
@@ -165,7 +178,7 @@ impl<'a> Tableau<'a> {
                 .apply(|sweep| dot(sweep, &self.right), &mut self.correction);
             self.credit = self.credit.saturating_sub(2 * work);
             clear_loose(&self.tight, &mut self.correction);
-            add_scaled(&mut motion.values, 1.0, &self.correction);
+            add_scaled(&mut motion.values, -1.0, &self.correction);
             (previous, corrections) = (error, corrections + 1);
         }
     }
@@ -173,35 +186,41 @@ impl<'a> Tableau<'a> {
     /// The largest force that the motion of the variables takes, and the largest of all.
     pub fn forces(&self, values: &[f64], force: &[f64]) -> (f64, f64) {
         let (dx, multipliers) = values.split_at(self.diagonal.len());
-        let pushes = dx.iter().zip(&self.diagonal).map(|(dx, h)| (dx * h).abs());
-        let push = pushes.fold(0.0, |most, push| if push > most { push } else { most });
+        let push = largest_product(dx, &self.diagonal);
         (push, push.max(largest(multipliers)).max(largest(force)))
+    }
+
+    /// The share of a column's forces that moves the variables, which for a new row is its relative
+    /// distance from the span of the tight ones. It is zero unless the pivot is positive.
+    fn distance(&self, column: &Motion, pivot: f64) -> f64 {
+        let (push, forces) = self.forces(&column.values, &[]);
+        if pivot > 0.0 { push / forces } else { 0.0 }
     }
 
     /// Finds the rates of `motion`, leaves its residual in `right`, and returns the relative error.
     fn residual(&mut self, motion: &mut Motion, load: Load) -> f64 {
-        let Scaled { hessian, rows, .. } = self.scaled;
+        let [hessian, rows, columns] = &self.products;
         let (push, forces) = self.forces(&motion.values, load.force);
         let (dx, multipliers) = motion.values.split_at_mut(self.diagonal.len());
+        let (imbalance, misses) = self.right.split_at_mut(dx.len());
+        imbalance.fill(0.0);
+        motion.rates.fill(0.0);
         if push <= STILL * forces && load.shifts.is_empty() {
             dx.fill(0.0);
+        } else {
+            for ((imbalance, ridge), dx) in imbalance.iter_mut().zip(&self.ridge).zip(&*dx) {
+                *imbalance = ridge * dx;
+            }
+            hessian.add_rows(dx, imbalance);
+            columns.add_rows(dx, &mut motion.rates);
         }
-        let (imbalance, misses) = self.right.split_at_mut(dx.len());
-        for j in 0..dx.len() {
-            imbalance[j] = -hessian.dot(j, dx) - self.ridge[j] * dx[j];
-        }
-        add_scaled(imbalance, -1.0, load.force);
-        for row in 0..multipliers.len() {
-            rows.add_to(row, -multipliers[row], imbalance);
-            motion.rates[row] = rows.dot(row, dx);
-            misses[row] = if self.tight[row] {
-                -motion.rates[row]
-            } else {
-                0.0
-            };
+        rows.add_rows(multipliers, imbalance);
+        add_scaled(imbalance, 1.0, load.force);
+        for ((miss, &rate), &tight) in misses.iter_mut().zip(&motion.rates).zip(&self.tight) {
+            *miss = if tight { rate } else { 0.0 };
         }
         for &(row, shift) in load.shifts {
-            misses[row] += shift;
+            misses[row] -= shift;
         }
         let relative = |error: f64, size: f64| if error == 0.0 { 0.0 } else { error / size };
         let missed = relative(largest(misses), largest(dx).max(f64::MIN_POSITIVE));

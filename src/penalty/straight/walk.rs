@@ -77,6 +77,13 @@ impl<'a> Walk<'a> {
             );
         }
         walk.set_out();
+        // A row that starts on its boundary may take either side. The one that it heads for saves
+        // two sweeps.
+        let heads_up = |&row: &usize| walk.touches(row) && walk.rooms.closing[row][1] > 0.0;
+        for row in (0..count).filter(heads_up).collect::<Vec<_>>() {
+            walk.penalize(row, f64::MIN_POSITIVE, scaled.weights[row]);
+        }
+        walk.set_out();
         walk
     }
 
@@ -124,11 +131,13 @@ impl<'a> Walk<'a> {
     }
 
     /// Whether `x` lies on a row's boundary.
+    #[inline]
     pub fn touches(&self, row: usize) -> bool {
         self.sides[row] == Side::Tight || self.rooms.least(row) == 0.0
     }
 
     /// Whether `x` lies on a row's boundary, and moves along it.
+    #[inline]
     pub fn rests_on(&self, row: usize) -> bool {
         self.sides[row] == Side::Tight || (self.touches(row) && self.rooms.closing[row][0] == 0.0)
     }
@@ -254,15 +263,15 @@ impl<'a> Walk<'a> {
         let multiplier_noise = self.doubt * MULTIPLIER_NOISE * forces;
         let beyond = |noise: f64, rate: f64| if rate.abs() > noise { rate } else { 0.0 };
         let multipliers = &self.motion.values[self.scaled.size()..];
-        for (row, closing) in self.rooms.closing.iter_mut().enumerate() {
-            *closing = if self.sides[row] == Side::Tight {
-                let [lower, upper] = self.slopes[row];
-                [lower - multipliers[row], multipliers[row] - upper]
-                    .map(|rate| beyond(multiplier_noise, rate))
-            } else {
-                let rate = beyond(residual_noise, self.motion.rates[row]);
-                [-rate, rate]
+        let rates = multipliers.iter().zip(&self.motion.rates);
+        let rows = self.sides.iter().zip(&self.slopes).zip(rates);
+        for (closing, row) in self.rooms.closing.iter_mut().zip(rows) {
+            let ((&side, [lower, upper]), (multiplier, &residual)) = row;
+            let (rates, noise) = match side {
+                Side::Tight => ([lower - multiplier, multiplier - upper], multiplier_noise),
+                _ => ([-residual, residual], residual_noise),
             };
+            *closing = [beyond(noise, rates[0]), beyond(noise, rates[1])];
         }
         for &row in &self.dependent {
             self.rooms.closing[row] = [0.0; 2];
