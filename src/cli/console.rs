@@ -75,7 +75,18 @@ impl Console {
 
     /// A progress bar, which disappears when dropped.
     pub fn bar(&self, label: impl Display) -> Bar {
-        let template = "{prefix} [{bar:24}] {percent:>3}%  {eta} left  {wide_msg}";
+        self.indicator(
+            label,
+            "{prefix} [{bar:24}] {percent:>3}%  {eta} left  {wide_msg}",
+        )
+    }
+
+    /// A sign of life for work of unknown length, which disappears when dropped.
+    pub fn spinner(&self, label: impl Display) -> Bar {
+        self.indicator(label, "{prefix} {spinner} {elapsed}  {wide_msg}")
+    }
+
+    fn indicator(&self, label: impl Display, template: &str) -> Bar {
         let style = ProgressStyle::with_template(template).expect("the template is valid");
         let bar = self.bars.add(ProgressBar::new(Bar::STEPS));
         bar.set_style(style.progress_chars("=> "));
