@@ -1,3 +1,27 @@
 //! What a run leaves: frames, manifest, contact sheet, page, animation and plots.
 
+mod album;
+mod animation;
+mod display;
+mod folder;
+mod frames;
+mod knots;
+mod manifest;
+mod page;
 pub(crate) mod program;
+mod run;
+mod sheet;
+mod writer;
+
+pub use manifest::{Frame, Manifest};
+pub use writer::PathWriter;
+
+use crate::select::rounded;
+
+/// `value` to at most `digits` significant digits, with an exponent where that is shorter.
+fn short(value: f64, digits: usize) -> String {
+    match rounded(value, digits) {
+        value if value == 0.0 || (1e-5..1e6).contains(&value.abs()) => format!("{value}"),
+        value => format!("{value:e}"),
+    }
+}

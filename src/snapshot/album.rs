@@ -1,0 +1,107 @@
+//! The pictures of a path as they arrive, and the sheet and the page that show them.
+
+use super::display::Display;
+use super::folder::Folder;
+use super::frames::{Encoding, Files};
+use super::page::{self, Page};
+use super::sheet::{self, Sheet};
+use super::{Frame, Manifest, PathWriter, knots};
+use crate::{ColorSpace, Denoised, Model, Result};
+
+pub(super) struct Album<'a> {
+    job: &'a PathWriter<'a>,
+    folder: &'a Folder<'a>,
+    encoding: Encoding,
+    display: Display,
+    suggested_rho: f64,
+    sheet: Sheet,
+    input: Files,
+    /// Those of each frame.
+    pub files: Vec<Files>,
+}
+
+impl<'a> Album<'a> {
+    /// Plans the files for a frame at each of `weights`, and writes none yet.
+    pub fn begin(
+        job: &'a PathWriter,
+        folder: &'a Folder,
+        encoding: Encoding,
+        weights: &[f64],
+        suggested_rho: f64,
+    ) -> Result<Self> {
+        let input = encoding.encode(job.picture);
+        let display = Display::of(&input);
+        Ok(Self {
+            job,
+            folder,
+            encoding,
+            display,
+            suggested_rho,
+            sheet: Sheet::new(&display.show(&input), weights.len())?,
+            input: Files::of_input(display),
+            files: Files::of_frames(weights, display),
+        })
+    }
+
+    /// The files that will be written beside the frames and the manifest.
+    pub fn other_files(&self) -> Vec<String> {
+        let knots = (self.job.settings.model == Model::Lasso).then_some(knots::FILE);
+        let summaries = [sheet::FILE, page::FILE].into_iter().chain(knots);
+        let copies = [&self.input]
+            .into_iter()
+            .chain(&self.files)
+            .flat_map(Files::copies);
+        summaries.map(String::from).chain(copies.cloned()).collect()
+    }
+
+    /// Writes the page's copy of the input.
+    pub fn add_input(&self) -> Result<()> {
+        let input = self.encoding.encode(self.job.picture);
+        self.input.write(
+            self.folder,
+            &input,
+            &self.display.show(&input),
+            self.display,
+        )
+    }
+
+    /// Writes frame number `index`, and returns its record.
+    pub fn add(&mut self, index: usize, result: &Denoised, risk: f64) -> Result<Frame> {
+        let (files, clean) = (&self.files[index], self.job.reference);
+        let frame = self.encoding.encode(&result.picture);
+        let shown = self.display.show(&frame);
+        files.write(self.folder, &frame, &shown, self.display)?;
+        self.sheet
+            .add(index, &shown, result.rho == self.suggested_rho)?;
+        Ok(Frame {
+            file: files.frame.clone().unwrap_or_default(),
+            rho: result.rho,
+            objective: result.objective,
+            error_bound: result.error_bound,
+            converged: result.converged,
+            method: result.method,
+            risk,
+            psnr: clean.map(|clean| result.picture.psnr(clean)).transpose()?,
+            ssim: clean.and_then(|clean| result.picture.ssim(clean).ok()),
+        })
+    }
+
+    /// Writes the sheet and the page.
+    pub fn finish(&self, manifest: &Manifest) -> Result<()> {
+        self.folder
+            .write_png(sheet::FILE, &self.sheet.draw(manifest, self.display)?)?;
+        let page = Page {
+            manifest,
+            input: &self.input,
+            frames: &self.files,
+            display: self.display,
+            detail: self.sheet.region,
+            command: &self.job.command,
+            has_chroma: self.job.picture.channels() == 3
+                && self.job.settings.space() == ColorSpace::Opponent,
+        };
+        self.folder
+            .store
+            .write_bytes(self.folder.path(page::FILE), page.html())
+    }
+}

@@ -1,0 +1,155 @@
+//! The steps of writing a path: choose, solve and write the frames, then sum them up.
+
+use std::path::absolute;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::sync_channel;
+use std::time::Instant;
+use std::{panic, thread};
+
+use super::album::Album;
+use super::animation::Animation;
+use super::folder::Folder;
+use super::frames::Encoding;
+use super::{Manifest, PathWriter, knots};
+use crate::{Denoiser, Error, Model, Progress, Result, Settings};
+
+pub(super) fn run(
+    job: &PathWriter,
+    folder: &Folder,
+    animation: Option<Animation>,
+) -> Result<Manifest> {
+    let encoding = Encoding::of(job.picture, job.settings.depth);
+    let settings = Settings {
+        depth: encoding.solving_depth(),
+        ..job.settings.clone()
+    };
+    let (solved, planned) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
+    let listener = |progress: Progress| {
+        let done = solved.load(Relaxed) as f64 + progress.fraction;
+        (job.monitor.0)(Progress {
+            fraction: done / planned.load(Relaxed) as f64,
+            ..progress
+        })
+    };
+
+    let start = Instant::now();
+    let denoiser = Denoiser::new(job.picture, &settings)?.on_progress(&listener);
+    let (suggested_rho, rho_max) = (denoiser.suggested_rho()?, denoiser.rho_max());
+    let weights = job.schedule.weights(rho_max, suggested_rho)?;
+    let risks = denoiser.risks(&weights)?;
+    let mut solving = start.elapsed();
+    planned.store(weights.len(), Relaxed);
+
+    let mut album = Album::begin(job, folder, encoding, &weights, suggested_rho)?;
+    let others = album.other_files();
+    let frame_files = album.files.iter().filter_map(|files| files.frame.clone());
+    let names: Vec<_> = frame_files
+        .chain(others.clone())
+        .chain([Manifest::FILE.into()])
+        .collect();
+    keep_apart(animation, folder, &names)?;
+    let stale = folder.claim(&names)?;
+    album.add_input()?;
+
+    let mut path = job
+        .schedule
+        .start()
+        .map_or_else(|| denoiser.path(), |rho| denoiser.path_from(rho));
+    let results = weights.iter().map(|&rho| {
+        let start = Instant::now();
+        let result = path.descend(rho)?;
+        solving += start.elapsed();
+        let done = solved.fetch_add(1, Relaxed) + 1;
+        job.monitor
+            .report(rho, 0, done as f64 / weights.len() as f64)?;
+        Ok(result)
+    });
+    let frames = overlapped(results, |index, result| {
+        album.add(index, &result, risks[index])
+    })?;
+    let knots = path.knots();
+    drop(path);
+
+    let manifest = Manifest {
+        format: Manifest::FORMAT,
+        input: job.name.clone(),
+        width: job.picture.width(),
+        height: job.picture.height(),
+        model: settings.model,
+        noise: settings.noise,
+        rho_max,
+        suggested_rho,
+        chroma: denoiser.chroma(),
+        sigma: denoiser.sigma(),
+        offset: encoding.offset,
+        scale: encoding.scale,
+        knots: knots.len(),
+        converged: frames.iter().all(|frame| frame.converged),
+        solve_seconds: solving.as_secs_f64(),
+        frames,
+        files: others,
+    };
+    if settings.model == Model::Lasso {
+        folder
+            .store
+            .write(folder.path(knots::FILE), |out| knots::write(&knots, out))?;
+    }
+    album.finish(&manifest)?;
+    folder.finish(&manifest, &stale)?;
+    if let Some(animation) = animation {
+        let files: Vec<_> = album
+            .files
+            .iter()
+            .map(|files| folder.path(files.smallest()))
+            .collect();
+        animation.write(
+            folder.store,
+            &files,
+            weights.iter().position(|&rho| rho == suggested_rho),
+        )?;
+    }
+    Ok(manifest)
+}
+
+/// Refuses an animation that would take the place of one of the folder's files.
+fn keep_apart(animation: Option<Animation>, folder: &Folder, names: &[String]) -> Result<()> {
+    let Some(Animation { file, .. }) = animation else {
+        return Ok(());
+    };
+    match names
+        .iter()
+        .find(|name| absolute(folder.path(name)).ok() == absolute(file).ok())
+    {
+        Some(name) => Err(Error::Setting(format!(
+            "the animation cannot replace the path's {name}"
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Hands each of `items` to `consume` on another thread, while the next is made on this one.
+/// At most two exist at a time, and an error on either side stops both.
+fn overlapped<T: Send, U: Send>(
+    items: impl Iterator<Item = Result<T>>,
+    mut consume: impl FnMut(usize, T) -> Result<U> + Send,
+) -> Result<Vec<U>> {
+    thread::scope(|scope| {
+        let (sender, receiver) = sync_channel(0);
+        let consumer = scope.spawn(move || {
+            receiver
+                .into_iter()
+                .enumerate()
+                .map(|(index, item)| consume(index, item))
+                .collect()
+        });
+        for item in items {
+            if sender.send(item?).is_err() {
+                break;
+            }
+        }
+        drop(sender);
+        consumer
+            .join()
+            .unwrap_or_else(|cause| panic::resume_unwind(cause))
+    })
+}

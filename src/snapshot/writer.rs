@@ -1,0 +1,130 @@
+//! A whole path, from the picture to its folder.
+
+use std::ffi::OsString;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use super::Manifest;
+use super::animation::Animation;
+use super::folder::Folder;
+use crate::path::Monitor;
+use crate::{Picture, Progress, Result, Schedule, Settings, Store};
+
+/// Writes a picture's path to a folder: the frames, `path.json`, `sheet.png` and `index.html`,
+/// and for the lasso `knots.csv`.
+///
+/// Each frame is written while the next is solved, so memory does not grow with their number.
+/// The files of an earlier path in the folder are replaced, and all others are left alone.
+///
+/// ```
+/// use tvpath::{PathWriter, Picture, Schedule, Settings};
+///
+/// let picture = Picture::open("assets/lighthouse-small-noisy.png")?;
+/// # let folder = tempfile::tempdir()?;
+/// let manifest = PathWriter::new(&picture, &Settings::default())
+///     .schedule(Schedule::at([0.2, 0.1, 0.05]))
+///     .write(&folder)?;
+/// assert_eq!(manifest.frames[2].file, "frame-002-rho-0.05.png");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use]
+pub struct PathWriter<'a> {
+    pub(super) picture: &'a Picture,
+    pub(super) settings: Settings,
+    pub(super) schedule: Schedule,
+    pub(super) name: String,
+    pub(super) command: Vec<OsString>,
+    pub(super) reference: Option<&'a Picture>,
+    pub(super) monitor: Monitor<'a>,
+    animation: Option<PathBuf>,
+    store: Store,
+}
+
+impl<'a> PathWriter<'a> {
+    /// A writer of the default [`Schedule`]. Frames are PNG files, so floats become 16 bits.
+    pub fn new(picture: &'a Picture, settings: &Settings) -> Self {
+        Self {
+            picture,
+            settings: settings.clone(),
+            schedule: Schedule::default(),
+            name: "picture".into(),
+            command: Vec::new(),
+            reference: None,
+            monitor: Monitor::SILENT,
+            animation: None,
+            store: Store::default(),
+        }
+    }
+
+    /// Sets the weights that get a frame.
+    pub fn schedule(self, schedule: Schedule) -> Self {
+        Self { schedule, ..self }
+    }
+
+    /// Sets the input's name, which heads the sheet and the page.
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            ..self
+        }
+    }
+
+    /// Lets the page offer a command for each frame: these `words`, then `--rho` and `--chroma`.
+    pub fn command(self, words: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
+        Self {
+            command: words.into_iter().map(Into::into).collect(),
+            ..self
+        }
+    }
+
+    /// Also measures each frame's PSNR and SSIM against `clean`.
+    pub fn reference(self, clean: &'a Picture) -> Self {
+        Self {
+            reference: Some(clean),
+            ..self
+        }
+    }
+
+    /// Also writes an animation to `file`, which ends in `.gif`, or in `.png` or `.apng`.
+    /// It has 8 bits and no alpha, and is reduced to at most 1,536 pixels on its longer side.
+    pub fn animation(self, file: impl Into<PathBuf>) -> Self {
+        Self {
+            animation: Some(file.into()),
+            ..self
+        }
+    }
+
+    /// Writes through `store`, and so never over the inputs that it protects.
+    pub fn store(self, store: Store) -> Self {
+        Self { store, ..self }
+    }
+
+    /// Calls `listener` now and then, with the fraction of the whole path that is done.
+    /// It may cancel by returning `Break`.
+    pub fn on_progress(self, listener: &'a (dyn Fn(Progress) -> ControlFlow<()> + Sync)) -> Self {
+        Self {
+            monitor: Monitor(listener),
+            ..self
+        }
+    }
+
+    /// Solves the frames, and writes all files to `folder`.
+    ///
+    /// # Errors
+    /// If a setting or the reference does not suit the picture, a file cannot be written, the
+    /// folder has an `index.html` of another origin, or the listener cancels. Every file is then
+    /// whole or absent, and the next run into the folder clears up after this one.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<Manifest> {
+        self.schedule.validate()?;
+        let animation = self
+            .animation
+            .as_ref()
+            .map(|file| Animation::check(file, &self.store));
+        let animation = animation.transpose()?;
+        let folder = Folder::check(folder.as_ref(), &self.store)?;
+        if let Some(clean) = self.reference {
+            self.picture.psnr(clean)?;
+        }
+        super::run::run(self, &folder, animation)
+    }
+}
