@@ -149,7 +149,11 @@ impl Arguments {
         };
         [
             vec!["tvpath".into(), "denoise".into(), input.into()],
-            self.options.flags(),
+            self.options
+                .flags()
+                .into_iter()
+                .map(OsString::from)
+                .collect(),
         ]
         .concat()
     }
