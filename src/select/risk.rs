@@ -7,7 +7,7 @@
 //! ```
 //!
 //! A probe `b`, drawn with the covariance `Σ`, gives both traces: `bᵀb` and `bᵀ(u(w + εb) − u(w))/ε`.
-//! So the estimate costs two solves, and serves every model. For counts, `Σ` is in proportion to `w`.
+//! So the estimate costs two solves, and serves every model. For counts, `Σ` grows with `w`.
 //!
 //! Under a blur the formula holds for `Ku`, whose error hardly feels the fine detail that deblurring
 //! is about. So every term is first sharpened by `(KᵀK + λ)^-½`, which makes it the error of `u`
@@ -71,7 +71,7 @@ impl<'a> Trial<'a> {
                 let mut probe = signs(width, height, number as u64);
                 cosine.filter(&mut probe, &colouring);
                 if subject.loss.noise == Noise::Poisson {
-                    follow_light(&mut probe, &observed);
+                    follow_light(&mut probe, &observed, grains[plane].light.pedestal);
                 }
                 let (low, high) = part.range();
                 // Without noise there is no probe to resolve, and the usual accuracy will do.
@@ -169,9 +169,9 @@ fn signs(width: usize, height: usize, seed: u64) -> Plane {
 }
 
 /// Gives a probe the variance of counts, and keeps it from nudging any of them below zero.
-fn follow_light(probe: &mut Plane, observed: &Plane) {
+fn follow_light(probe: &mut Plane, observed: &Plane, pedestal: f64) {
     for (b, &w) in probe.values_mut().iter_mut().zip(observed.values()) {
-        *b = (*b * w.sqrt()).clamp(-w / NUDGE, w / NUDGE);
+        *b = (*b * (w - pedestal).max(0.0).sqrt()).clamp(-w / NUDGE, w / NUDGE);
     }
 }
 

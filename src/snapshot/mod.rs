@@ -20,8 +20,5 @@ use crate::select::rounded;
 
 /// `value` to at most `digits` significant digits, with an exponent where that is shorter.
 fn short(value: f64, digits: usize) -> String {
-    match rounded(value, digits) {
-        value if value == 0.0 || (1e-5..1e6).contains(&value.abs()) => format!("{value}"),
-        value => format!("{value:e}"),
-    }
+    crate::text::short(rounded(value, digits))
 }

@@ -4,10 +4,9 @@ use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use pulp::Arch;
 use rayon::prelude::*;
 
-use crate::grid::Plane;
+use crate::grid::{Plane, vectorised};
 use crate::picture::{ColorSpace, Picture};
 
 /// A block's side. Smaller blocks miss coarse grain, and larger ones are seldom free of detail.
@@ -135,7 +134,7 @@ pub(super) fn measure(picture: &Picture, space: ColorSpace) -> Vec<Vec<Block>> {
 
 fn measure_run(plane: &Plane, lefts: &[usize], basis: &[Square; 2]) -> Vec<Block> {
     let mut blocks = Vec::with_capacity(lefts.len());
-    Arch::new().dispatch(
+    vectorised(
         #[inline(always)]
         || {
             for &left in lefts {

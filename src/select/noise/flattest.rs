@@ -12,25 +12,39 @@ const FEWEST: usize = 8;
 /// A group above this multiple of the groups' median has no flat blocks, and is held there.
 const OUTLIER: f64 = 2.0;
 
-/// Blocks in groups of like brightness.
-pub(super) struct Groups(Vec<Vec<[Bands; 2]>>);
+/// Blocks in groups of like brightness, each with its median brightness.
+pub(super) struct Groups(Vec<(f64, Vec<[Bands; 2]>)>);
 
 impl Groups {
-    /// Groups at least one block, each by the brightness that comes with it.
-    pub fn new(mut blocks: Vec<(f64, &Block)>) -> Self {
+    /// Groups `blocks` by the means of `lights`, which are the same blocks of some plane.
+    /// A constant one is padding or burnt out, and says nothing of the rest. `None` if all are.
+    pub fn new(lights: &[Block], blocks: &[Block]) -> Option<Self> {
+        let lively = lights
+            .iter()
+            .zip(blocks)
+            .filter(|(light, _)| !light.is_constant());
+        let mut blocks: Vec<_> = lively.map(|(light, block)| (light.mean, block)).collect();
         blocks.sort_by(|a, b| a.0.total_cmp(&b.0));
         let count = (blocks.len() / (8 * FEWEST)).clamp(1, GROUPS);
         let start = |group| group * blocks.len() / count;
         let group = |group| {
             let members = &blocks[start(group)..start(group + 1)];
-            members.iter().map(|(_, block)| block.halves).collect()
+            let halves = members.iter().map(|(_, block)| block.halves);
+            Some((members.get(members.len() / 2)?.0, halves.collect()))
         };
-        Self((0..count).map(group).collect())
+        (0..count).map(group).collect::<Option<_>>().map(Self)
+    }
+
+    /// Each group's brightness, and the spectrum of the flattest `share` of its blocks.
+    pub fn each(&self, share: f64) -> impl Iterator<Item = (f64, Bands)> {
+        self.0
+            .iter()
+            .map(move |(brightness, group)| (*brightness, flattest(group, share)))
     }
 
     /// The variance of a coefficient of each band, in the flattest `share` of the blocks.
     pub fn flattest(&self, share: f64) -> Bands {
-        let spectra: Vec<_> = self.0.iter().map(|group| flattest(group, share)).collect();
+        let spectra: Vec<_> = self.each(share).map(|(_, spectrum)| spectrum).collect();
         from_fn(|band| {
             let mut levels: Vec<_> = spectra.iter().map(|spectrum| spectrum[band]).collect();
             levels.sort_by(f64::total_cmp);

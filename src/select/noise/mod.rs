@@ -7,6 +7,7 @@
 
 mod blocks;
 mod flattest;
+mod light;
 #[cfg(test)]
 mod tests;
 
@@ -18,6 +19,7 @@ use crate::grid::blur::Kernel;
 use crate::path::Noise;
 use blocks::{BANDS, Bands, Block, SIDE, band_means};
 use flattest::Groups;
+use light::Light;
 
 const FINEST: usize = BANDS - 1;
 /// The share of the blocks that is taken to hold noise alone. Even a forest has that many.
@@ -39,11 +41,10 @@ const ERASED: f64 = 1e-3;
 /// The noise of one plane.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Grain {
-    /// The variance of a cosine coefficient in each band. For counts it is that at a value of 1,
-    /// and so the gain: the value of one count.
+    /// The variance of a cosine coefficient in each band. For counts it is that at one unit of
+    /// light, and so the gain: the value of one count.
     levels: Bands,
-    /// The plane's mean for counts, and otherwise 1.
-    exposure: f64,
+    pub light: Light,
 }
 
 impl Grain {
@@ -61,7 +62,10 @@ impl Grain {
             }
             let measured = Self::sigma(subject, &grains).max(f64::MIN_POSITIVE);
             let rescale = |level: f64| (level.sqrt() / measured * sigma).powi(2);
-            for grain in grains.iter_mut().filter(|grain| grain.exposure > 0.0) {
+            for grain in grains
+                .iter_mut()
+                .filter(|grain| grain.light.exposure() > 0.0)
+            {
                 grain.levels = grain.levels.map(rescale);
             }
         }
@@ -75,10 +79,10 @@ impl Grain {
 
     /// The variance of a pixel, on average.
     pub fn variance(&self) -> f64 {
-        self.exposure * self.gain()
+        self.light.exposure() * self.gain()
     }
 
-    /// The variance of a pixel. For counts, of one whose value is 1.
+    /// The variance of a pixel. For counts, of one at a unit of light.
     pub fn gain(&self) -> f64 {
         let total: f64 = blocks::band_sums(|_, _| 1.0)
             .iter()
@@ -91,7 +95,9 @@ impl Grain {
     /// The weight of the same order as the best one, if there is no blur.
     pub fn natural_weight(&self) -> f64 {
         // Grain of a few pixels across is what the penalty mostly works against.
-        (self.levels[1].midpoint(self.levels[2]) / self.exposure.max(f64::MIN_POSITIVE)).sqrt()
+        let variance = self.levels[1].midpoint(self.levels[2]) * self.light.exposure();
+        // The Poisson loss is the squared one over the mean.
+        variance.sqrt() / self.light.mean.max(f64::MIN_POSITIVE)
     }
 
     /// The variance of a cosine coefficient as a function of its frequency, in half-waves a pixel.
@@ -104,29 +110,22 @@ impl Grain {
     fn of_blocks(subject: &Subject, planes: &[Vec<Block>], plane: usize) -> Self {
         let is_chroma = subject.has_chroma() && plane > 0;
         let lights = &planes[if is_chroma { 0 } else { plane }];
-        let (blocks, exposure) = match subject.loss.noise {
-            Noise::Gaussian if is_drawing(lights) => return Self::white(0.0, 1.0),
-            Noise::Gaussian => (&planes[plane], 1.0),
-            Noise::Poisson => (
-                &lights.iter().map(per_unit_of_light).collect(),
-                lights.iter().map(|block| block.mean).sum::<f64>() / lights.len() as f64,
-            ),
+        let (blocks, light) = match subject.loss.noise {
+            Noise::Gaussian if is_drawing(lights) => return Self::white(0.0, Light::STEADY),
+            Noise::Gaussian => (&planes[plane], Light::STEADY),
+            Noise::Poisson => {
+                let light = Light::fit(lights);
+                (&light.levelled(lights), light)
+            }
         };
-        // A constant block is padding, or burnt out. It says nothing of the rest.
-        let lively = lights
-            .iter()
-            .zip(blocks)
-            .filter(|(light, _)| !light.is_constant());
-        let lively: Vec<_> = lively.map(|(light, block)| (light.mean, block)).collect();
-        if lively.is_empty() {
-            return Self::white(0.0, exposure);
-        }
-        let groups = Groups::new(lively);
+        let Some(groups) = Groups::new(lights, blocks) else {
+            return Self::white(0.0, light);
+        };
         let levels = match &subject.loss.blur {
             Some(kernel) => beneath_blur(&groups, kernel),
             None => beneath_texture(&groups, is_chroma),
         };
-        Self { levels, exposure }
+        Self { levels, light }
     }
 
     /// White noise, from the median second difference along a picture too thin for a block.
@@ -136,23 +135,26 @@ impl Grain {
         /// The median of the square of a standard normal variable.
         const MEDIAN_SQUARE: f64 = 0.454_936;
         let plane = subject.picture.plane(subject.space, plane);
-        let exposure = match subject.loss.noise {
-            Noise::Gaussian => 1.0,
-            Noise::Poisson => plane.mean(),
+        let light = match subject.loss.noise {
+            Noise::Gaussian => Light::STEADY,
+            Noise::Poisson => Light {
+                mean: plane.mean(),
+                pedestal: 0.0,
+            },
         };
         let mut squares = squared_bends(&plane);
-        if squares.len() < FEWEST || exposure == 0.0 {
-            return Self::white(0.0, exposure);
+        if squares.len() < FEWEST || light.mean == 0.0 {
+            return Self::white(0.0, light);
         }
         let middle = squares.len() / 2;
         let median = *squares.select_nth_unstable_by(middle, f64::total_cmp).1;
-        Self::white(median / MEDIAN_SQUARE / exposure, exposure)
+        Self::white(median / MEDIAN_SQUARE / light.mean, light)
     }
 
-    fn white(level: f64, exposure: f64) -> Self {
+    fn white(level: f64, light: Light) -> Self {
         Self {
             levels: [level; BANDS],
-            exposure,
+            light,
         }
     }
 }
@@ -211,15 +213,6 @@ fn is_drawing(blocks: &[Block]) -> bool {
     let inked = blocks.iter().filter(|block| !block.is_constant());
     let sharp = inked.filter(|block| block.ties > 1.0 / 3.0).count();
     4 * bare >= blocks.len() && 2 * sharp >= blocks.len() - bare
-}
-
-/// A block of counts as it would be at a mean of 1: their variance is in proportion to their mean.
-fn per_unit_of_light(block: &Block) -> Block {
-    let light = block.mean.max(f64::MIN_POSITIVE);
-    Block {
-        halves: block.halves.map(|half| half.map(|energy| energy / light)),
-        ..*block
-    }
 }
 
 /// The squared second differences along the longer side, scaled to the variance of white noise.

@@ -150,6 +150,16 @@ fn blurred_detail_is_not_taken_for_noise() {
 }
 
 #[test]
+fn a_detectors_pedestal_does_not_lower_the_gain() {
+    let mut random = Pcg64::seed_from_u64(3);
+    let counts = scene(SIDE, SIDE)
+        .map(|u| 90.0 + 20.0 * Poisson::new(60.0 * u.powi(3)).unwrap().sample(&mut random));
+    let found = grain(&picture(&counts), Loss::new(Noise::Poisson, None));
+    assert_near(found.gain(), 20.0, 0.15);
+    assert_near(found.light.pedestal, 90.0, 0.15);
+}
+
+#[test]
 fn the_gain_is_the_value_of_one_count() {
     for peak in [0.5, 3.0, 30.0, 3000.0] {
         let mut random = Pcg64::seed_from_u64(3);
