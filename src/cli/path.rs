@@ -88,7 +88,7 @@ impl Arguments {
         let listener = bar.listener();
         let mut writer = PathWriter::new(&picture, &settings)
             .schedule(schedule)
-            .name(self.input.to_string_lossy())
+            .name(names::shown(&self.input))
             .command(self.denoise_command())
             .store(store)
             .on_progress(&listener);
@@ -98,7 +98,10 @@ impl Arguments {
         if let Some(file) = &self.animate {
             writer = writer.animation(file);
         }
-        let manifest = writer.write(&folder)?;
+        let manifest = writer.write(&folder).map_err(|error| match error {
+            tvpath::Error::Picture(_) => Failure::from(error).about(&self.input),
+            _ => error.into(),
+        })?;
 
         console.report(&manifest, || self.summary(&manifest, &folder))?;
         for frame in manifest.frames.iter().filter(|frame| !frame.converged) {
@@ -199,6 +202,6 @@ impl Arguments {
         {
             let _ = write!(text, "\n  {label:<9}  {}", file.display());
         }
-        format!("{}: {text}", self.input.display())
+        format!("{}: {text}", names::shown(&self.input))
     }
 }

@@ -40,6 +40,12 @@ impl Block {
         self.halves == [[0.0; BANDS]; 2]
     }
 
+    /// Whether one half is nearly empty, which noise never leaves it.
+    pub fn is_lopsided(&self) -> bool {
+        let [black, white] = self.halves.map(|half| half.iter().sum::<f64>());
+        black.min(white) < 0.01 * black.max(white)
+    }
+
     #[inline(always)]
     fn at(plane: &Plane, left: usize, [cosines, transposed]: &[Square; 2]) -> Self {
         // Without its first pixel, a constant block has coefficients of exactly 0.

@@ -17,13 +17,25 @@ pub(super) struct Groups(Vec<(f64, Vec<[Bands; 2]>)>);
 
 impl Groups {
     /// Groups `blocks` by the means of `lights`, which are the same blocks of some plane.
-    /// A constant one is padding or burnt out, and says nothing of the rest. `None` if all are.
+    ///
+    /// Some say nothing of the rest, and are left out: a constant block is padding or burnt out,
+    /// and JPEG has emptied a lopsided one. (Where most are lopsided, they are clean gradients.)
+    /// `None` if no block is left.
     pub fn new(lights: &[Block], blocks: &[Block]) -> Option<Self> {
-        let lively = lights
+        let mut pairs: Vec<_> = lights.iter().zip(blocks).collect();
+        pairs.retain(|(light, _)| !light.is_constant());
+        if 2 * pairs
             .iter()
-            .zip(blocks)
-            .filter(|(light, _)| !light.is_constant());
-        let mut blocks: Vec<_> = lively.map(|(light, block)| (light.mean, block)).collect();
+            .filter(|(light, _)| light.is_lopsided())
+            .count()
+            < pairs.len()
+        {
+            pairs.retain(|(light, _)| !light.is_lopsided());
+        }
+        let mut blocks: Vec<_> = pairs
+            .iter()
+            .map(|&(light, block)| (light.mean, block))
+            .collect();
         blocks.sort_by(|a, b| a.0.total_cmp(&b.0));
         let count = (blocks.len() / (8 * FEWEST)).clamp(1, GROUPS);
         let start = |group| group * blocks.len() / count;

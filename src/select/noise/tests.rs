@@ -130,6 +130,7 @@ fn drawings_and_tiny_pictures_have_none() {
     });
     assert_eq!(sigma(&lettering), 0.0);
     assert_eq!(sigma(&Plane::filled(40, 40, 0.3)), 0.0);
+    assert!(sigma(&scene(SIDE, SIDE)) < 1e-3);
     assert_eq!(sigma(&white(3, 3)), 0.0);
     assert_eq!(sigma(&white(1, 1)), 0.0);
 }
