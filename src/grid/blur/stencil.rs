@@ -7,7 +7,7 @@ use crate::grid::{Plane, Real, vectorised};
 /// The sums that stay in registers while all the taps pass.
 const LANES: usize = 64;
 /// A pixel costs the Fourier method about as much as this many taps.
-const FOURIER_TAPS: usize = 200;
+const FOURIER_TAPS: usize = 128;
 
 /// The map `out(x, y) = Σ weights(i, j) · block(x + i, y + j)`.
 pub(super) enum Stencil<T> {

@@ -8,11 +8,11 @@ mod panel;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use pulp::{Arch, Simd, WithSimd};
 use sprs::{CsMat, PermOwned, SymmetryCheck, TriMat};
 use sprs_ldl::LdlNumeric;
 
-use super::vectorised;
-use panel::{Panel, Run};
+use panel::Panel;
 
 /// How many sizes keep their factor: enough for a folder of landscapes and portraits.
 const CACHED_SIZES: usize = 4;
@@ -64,18 +64,26 @@ impl Factor {
 
     /// Applies `(VᵀV)⁻¹` to the pixels of a plane. Zeros in it save work.
     pub fn solve(&self, values: &mut [f64]) {
-        let mut room = vec![Run::default(); self.tallest];
-        vectorised(
-            #[inline(always)]
-            || {
-                for panel in &self.panels {
-                    panel.forward(values, &mut room);
-                }
-                for panel in self.panels.iter().rev() {
-                    panel.backward(values, &mut room);
-                }
-            },
-        );
+        Arch::new().dispatch(Substitution(self, values));
+    }
+}
+
+/// A solve, for any instruction set. Left to itself, the compiler vectorises across the columns.
+struct Substitution<'a>(&'a Factor, &'a mut [f64]);
+
+impl WithSimd for Substitution<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self(factor, values) = self;
+        let mut room = vec![0.0; factor.tallest];
+        for panel in &factor.panels {
+            panel.forward(simd, values, &mut room);
+        }
+        for panel in factor.panels.iter().rev() {
+            panel.backward(simd, values, &mut room);
+        }
     }
 }
 

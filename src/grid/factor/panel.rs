@@ -5,14 +5,13 @@
 
 use std::ops::Range;
 
+use pulp::Simd;
 use sprs::CsMatView;
 
 use crate::linalg::vector::add_scaled;
 
-/// The rows of a panel are stored in runs of one vector register.
+/// Columns are padded to a multiple of this, so that they fill vector registers of any width.
 const RUN: usize = 8;
-
-pub(super) type Run = [f64; RUN];
 
 pub(super) struct Panel {
     /// The group's pixels, and then the later ones that its columns reach.
@@ -20,7 +19,7 @@ pub(super) struct Panel {
     /// How many of them are the group's.
     own: usize,
     /// `[D^(-1/2) L₁₁⁻¹; −L₂₁L₁₁⁻¹]`, column after column.
-    runs: Vec<Run>,
+    matrix: Vec<f64>,
 }
 
 impl Panel {
@@ -59,62 +58,55 @@ impl Panel {
         Self {
             pixels: rows.iter().map(|&row| order[row] as u32).collect(),
             own,
-            runs: matrix.as_chunks().0.to_vec(),
+            matrix,
         }
     }
 
-    /// The runs in a column, which is the room that a substitution needs.
+    /// The length of a column, which is the room that a substitution needs.
     pub fn height(&self) -> usize {
-        self.pixels.len().div_ceil(RUN)
+        self.pixels.len().next_multiple_of(RUN)
     }
 
     /// This group's step of the forward substitution.
     #[inline(always)]
-    pub fn forward(&self, values: &mut [f64], room: &mut [Run]) {
+    pub fn forward<S: Simd>(&self, simd: S, values: &mut [f64], room: &mut [f64]) {
         let (own, later) = self.pixels.split_at(self.own);
         if own.iter().all(|&pixel| values[pixel as usize] == 0.0) {
             return;
         }
-        let sums = &mut room[..self.height()];
-        sums.fill([0.0; RUN]);
-        for (column, &pixel) in self.runs.chunks_exact(sums.len()).zip(own) {
-            let factor = values[pixel as usize];
-            for (sum, run) in sums.iter_mut().zip(column) {
-                *sum = multiply_add(*sum, *run, [factor; RUN]);
+        let sums = S::as_mut_simd_f64s(&mut room[..self.height()]).0;
+        sums.fill(simd.splat_f64s(0.0));
+        let columns = S::as_simd_f64s(&self.matrix).0.chunks_exact(sums.len());
+        for (column, &pixel) in columns.zip(own) {
+            let factor = simd.splat_f64s(values[pixel as usize]);
+            for (sum, &entries) in sums.iter_mut().zip(column) {
+                *sum = simd.mul_add_e_f64s(entries, factor, *sum);
             }
         }
-        let (own_sums, later_sums) = sums.as_flattened().split_at(self.own);
-        for (&pixel, &sum) in own.iter().zip(own_sums) {
+        for (&pixel, &sum) in own.iter().zip(&*room) {
             values[pixel as usize] = sum;
         }
-        for (&pixel, &sum) in later.iter().zip(later_sums) {
+        for (&pixel, &sum) in later.iter().zip(&room[self.own..]) {
             values[pixel as usize] += sum;
         }
     }
 
     /// This group's step of the backward substitution.
     #[inline(always)]
-    pub fn backward(&self, values: &mut [f64], room: &mut [Run]) {
+    pub fn backward<S: Simd>(&self, simd: S, values: &mut [f64], room: &mut [f64]) {
         let known = &mut room[..self.height()];
-        known[self.height() - 1] = [0.0; RUN];
-        for (known, &pixel) in known.as_flattened_mut().iter_mut().zip(&self.pixels) {
+        known[self.height() - RUN..].fill(0.0);
+        for (known, &pixel) in known.iter_mut().zip(&self.pixels) {
             *known = values[pixel as usize];
         }
-        for (column, &pixel) in self.runs.chunks_exact(known.len()).zip(&self.pixels) {
-            let mut sum = [0.0; RUN];
-            for (run, known) in column.iter().zip(&*known) {
-                sum = multiply_add(sum, *run, *known);
+        let known = S::as_simd_f64s(known).0;
+        let columns = S::as_simd_f64s(&self.matrix).0.chunks_exact(known.len());
+        for (column, &pixel) in columns.zip(&self.pixels) {
+            let mut sum = simd.splat_f64s(0.0);
+            for (&entries, &known) in column.iter().zip(known) {
+                sum = simd.mul_add_e_f64s(entries, known, sum);
             }
-            let [a, b, c, d, e, f, g, h] = sum;
-            values[pixel as usize] = ((a + e) + (c + g)) + ((b + f) + (d + h));
+            values[pixel as usize] = simd.reduce_sum_f64s(sum);
         }
     }
-}
-
-#[inline(always)]
-fn multiply_add(mut sum: Run, a: Run, b: Run) -> Run {
-    for lane in 0..RUN {
-        sum[lane] += a[lane] * b[lane];
-    }
-    sum
 }

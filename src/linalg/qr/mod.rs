@@ -120,9 +120,10 @@ impl Qr {
                 vectorised(
                     #[inline(always)]
                     || {
-                        for (index, row) in rows.iter().enumerate() {
-                            let start = rows.len() - index + part * span;
-                            add_scaled(values, -block[index], &row[start..]);
+                        let piece = |index: usize| &rows[index][BLOCK - index + part * span..];
+                        for index in (0..BLOCK).step_by(4) {
+                            let factors = [0, 1, 2, 3].map(|k| block[index + k]);
+                            subtract_four(values, factors, [0, 1, 2, 3].map(|k| piece(index + k)));
                         }
                     },
                 );
@@ -156,6 +157,14 @@ impl Qr {
                 },
             );
         }
+    }
+}
+
+/// Subtracts multiples of four rows. Reading them side by side hides the memory's latency.
+#[inline(always)]
+fn subtract_four(values: &mut [f64], factors: [f64; 4], [a, b, c, d]: [&[f64]; 4]) {
+    for (value, ((a, b), (c, d))) in values.iter_mut().zip(a.iter().zip(b).zip(c.iter().zip(d))) {
+        *value -= (factors[0] * a + factors[1] * b) + (factors[2] * c + factors[3] * d);
     }
 }
 

@@ -13,9 +13,9 @@ use super::edges::{Edges, laplacian_row, sum_rows};
 use crate::grid::{Plane, Real};
 use crate::path::{Estimate, Loss, Method, Noise};
 
-/// Below this weight, on the scale of the values, a blur's slack counts for less in proportion. The
-/// default tolerance falls with ρ because so does the effect of denoising; that of deblurring does not.
-const FAINT_WEIGHT: f64 = 1.0 / 128.0;
+/// Near the minimiser `s` falls in proportion to the true error, so its root is far too large. Where
+/// nothing is proven anyway, the measure follows `s` itself below this share of the values' range.
+const KNEE: f64 = 1.0 / 512.0;
 
 /// What a pair of primal and dual points shows.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +27,8 @@ pub(super) struct Certificate {
     pub slack: f64,
     /// What a unit of error in the potential adds to `misfit`, and to the square of `slack`.
     sensitivity: [f64; 2],
+    /// The slack below which the error follows its square. It is 0 for a proof.
+    knee: f64,
     proves: bool,
 }
 
@@ -54,16 +56,17 @@ impl Certificate {
             Noise::Poisson => observed.mean(),
         };
         let misfit = misfit(observed, loss, compliance, image, &potential);
-        let faintness = match loss.blur {
-            None => 1.0,
-            Some(_) => (rho * compliance / (FAINT_WEIGHT * span(observed))).min(1.0),
-        };
-        let weight = compliance * faintness / image.pixels() as f64;
+        let weight = compliance / image.pixels() as f64;
         Self {
             objective: loss.value(observed, image) + rho * length,
             misfit,
             slack: (weight * slack).sqrt(),
             sensitivity: [8.0 * compliance, weight * length],
+            knee: if loss.is_plain() {
+                0.0
+            } else {
+                KNEE * span(observed)
+            },
             proves: loss.is_plain(),
         }
     }
@@ -73,7 +76,11 @@ impl Certificate {
         if self.objective == f64::INFINITY {
             return f64::INFINITY;
         }
-        0.5 * self.misfit + (0.5 * self.misfit).hypot(self.slack)
+        let slack = match self.slack < self.knee {
+            true => self.slack * (self.slack / self.knee),
+            false => self.slack,
+        };
+        0.5 * self.misfit + (0.5 * self.misfit).hypot(slack)
     }
 
     /// The error that remains at the minimiser, if the potential is uncertain by `rounding`.

@@ -5,7 +5,7 @@
 //! rounding. Under Poisson noise an Euler step predicts and the corrector returns to the curve, so
 //! errors do not add up; aiming each step at the next event is Newton's method for its place.
 
-use super::{Point, Stuck, Tangent, Tracer};
+use super::{Point, Stuck, TIES_ALLOWED, Tangent, Tracer};
 use crate::linalg::vector::{add_scaled, largest};
 use crate::path::Noise;
 
@@ -104,7 +104,7 @@ impl Tracer {
         let leaving = leaving.map(|((from, to), sign)| (sign * from, sign * to, tie));
         let passed = entering
             .chain(leaving)
-            .filter(|&(_, room, tie)| room < -tie);
+            .filter(|&(_, room, tie)| room < -0.5 * TIES_ALLOWED * tie);
         passed
             .map(|(before, after, _)| before / (before - after))
             .reduce(f64::min)

@@ -20,31 +20,22 @@ const FACTORED_PIXELS: usize = 1 << 14;
 pub(super) struct Design {
     width: usize,
     height: usize,
-    laplacian: Laplacian,
+    factor: Option<Arc<Factor>>,
+    cosine: Cosine<f64>,
+    /// The spectrum of `L⁺L⁺`. With it, `BᵀB` costs one transform and not two solves.
+    twice: Spectrum<f64>,
     blur: Option<Blur<f64>>,
-}
-
-/// A way to apply `L⁺`.
-enum Laplacian {
-    Factored(Arc<Factor>),
-    /// With the spectrum of `L⁺L⁺`.
-    Diagonalised(Cosine<f64>, Spectrum<f64>),
 }
 
 impl Design {
     pub fn new(width: usize, height: usize, kernel: Option<&Kernel>) -> Self {
-        let laplacian = if width * height <= FACTORED_PIXELS {
-            Laplacian::Factored(Factor::shared(width, height))
-        } else {
-            let cosine = Cosine::new(width, height);
-            let twice =
-                cosine.spectrum(|_, _, value| if value > 0.0 { value.powi(-2) } else { 0.0 });
-            Laplacian::Diagonalised(cosine, twice)
-        };
+        let cosine = Cosine::new(width, height);
         Self {
             width,
             height,
-            laplacian,
+            factor: (width * height <= FACTORED_PIXELS).then(|| Factor::shared(width, height)),
+            twice: cosine.spectrum(|_, _, value| if value > 0.0 { value.powi(-2) } else { 0.0 }),
+            cosine,
             blur: kernel.map(Blur::new),
         }
     }
@@ -56,8 +47,8 @@ impl Design {
 
     /// `Bx`, for the entries of `x` that are not zero.
     pub fn image(&self, x: impl Iterator<Item = (usize, f64)>) -> Plane {
-        let (mut image, level) = self.sources(x);
-        self.laplacian.solve(&mut image);
+        let (sources, level) = self.sources(x);
+        let mut image = self.potential(sources);
         shift(&mut image, level / self.root_of_pixels());
         image
     }
@@ -66,8 +57,7 @@ impl Design {
     pub fn correlations(&self, mut plane: Plane) -> Edges {
         let mean = mean(&plane);
         shift(&mut plane, -mean);
-        self.laplacian.solve(&mut plane);
-        self.differences(&plane, mean * self.root_of_pixels())
+        self.differences(&self.potential(plane), mean * self.root_of_pixels())
     }
 
     /// `BᵀKᵀCKBx`, where the diagonal `C` is `curvature`, or else the identity.
@@ -76,11 +66,9 @@ impl Design {
         x: impl Iterator<Item = (usize, f64)>,
         curvature: Option<&Plane>,
     ) -> Edges {
-        if let (Laplacian::Diagonalised(cosine, twice), None, None) =
-            (&self.laplacian, &self.blur, curvature)
-        {
+        if self.blur.is_none() && curvature.is_none() {
             let (mut sources, level) = self.sources(x);
-            cosine.filter(&mut sources, twice);
+            self.cosine.filter(&mut sources, &self.twice);
             return self.differences(&sources, level);
         }
         let weigh = |fit: &mut Plane| {
@@ -130,21 +118,14 @@ impl Design {
 
     /// `L⁺ · plane`, for a plane of mean 0.
     pub fn potential(&self, mut plane: Plane) -> Plane {
-        self.laplacian.solve(&mut plane);
-        plane
-    }
-}
-
-impl Laplacian {
-    /// Applies `L⁺` to a plane of mean 0.
-    fn solve(&self, plane: &mut Plane) {
-        match self {
-            Self::Factored(factor) => {
-                factor.solve(plane.values_mut());
-                shift(plane, -mean(plane));
-            }
-            Self::Diagonalised(cosine, _) => cosine.solve_laplacian(plane),
+        if let Some(factor) = &self.factor {
+            factor.solve(plane.values_mut());
+            let level = mean(&plane);
+            shift(&mut plane, -level);
+        } else {
+            self.cosine.solve_laplacian(&mut plane);
         }
+        plane
     }
 }
 
