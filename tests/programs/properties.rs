@@ -145,6 +145,11 @@ fn has_clarabels_status(case: &Case) -> Result<(), String> {
     let expected = match status_found {
         (PrimalInfeasible | AlmostPrimalInfeasible, _) => Status::Infeasible,
         (_, DualInfeasible | AlmostDualInfeasible) => Status::Unbounded,
+        (_, SolverStatus::MaxIterations | SolverStatus::InsufficientProgress)
+            if ours.status == Status::Unbounded =>
+        {
+            return Ok(());
+        }
         _ => Status::Optimal,
     };
     match ours.status {

@@ -151,7 +151,7 @@ impl Curve<'_> {
         let mut imbalance = Col::from_fn(size, |j| ridge * self.start.offset(x, j));
         let mut drive = Col::from_fn(size, |j| fading * self.start.offset(x, j));
         let mut hessian = Mat::zeros(size, size);
-        let mut forces: f64 = 0.0;
+        let mut forces = self.standard.least_size();
         let rows = self.standard.rows.iter().zip(multipliers).enumerate();
         let weighted = rows.map(|(i, (row, &multiplier))| (&row.term, multiplier, self.slope(i)));
         for (term, weight, slope) in weighted.chain([(&self.standard.objective, 1.0, 0.0)]) {

@@ -41,7 +41,7 @@ pub(super) fn finish(
     standard
         .objective
         .gradient(&here.x, |j, part| gain -= share * part * here.velocity[j]);
-    let size = standard.objective.value(&here.x).abs() + f64::from(standard.logarithmic);
+    let size = standard.objective.value(&here.x).abs() + standard.least_size();
     let optimal = standard
         .check(&here.x, &here.multipliers, &tracer.sizes())
         .is_ok();

@@ -16,6 +16,10 @@ const CONVERGED: f64 = 1e-9;
 const FLAT: f64 = 1e-10;
 /// An amended path starts about this many times farther out than the constraints lie.
 const DISTANCE: f64 = 4.0;
+/// Beside curvature of the objective's own, the term is between these fractions of it.
+const SHARE: (f64, f64) = (1e-6, 1e-3);
+/// A step must lower the objective by this share of what its slope promised (Armijo).
+const DECREASE: f64 = 1e-4;
 /// Variables whose units differ by less than this factor keep the user's.
 const SIMILAR: f64 = 16.0;
 
@@ -102,9 +106,8 @@ impl Start {
     /// Returns whether it found a unique minimum.
     fn minimize(&mut self, standard: &Standard) -> Result<bool> {
         let (objective, size) = (&standard.objective, self.x.len());
-        let unit_length = if standard.logarithmic { 1.0 } else { 0.0 };
-        let mut stiffest = vec![unit_length; size];
-        let (mut radius, mut extent) = (self.length(&self.x).max(1.0), unit_length);
+        let mut stiffest = vec![standard.least_size(); size];
+        let (mut radius, mut extent) = (self.length(&self.x).max(1.0), standard.least_size());
         for _ in 0..MAX_ITERATIONS {
             let gradient = self.gradient(objective, &self.x, self.ridge);
             let hessian = self.in_units(objective.hessian(&self.x), self.ridge);
@@ -147,7 +150,7 @@ impl Start {
             let after = value(&x);
             // Near the minimum, values differ only by rounding, while slopes still tell.
             let is_level = || dot(&self.gradient(objective, &x, self.ridge), step) <= -0.01 * slope;
-            if after.is_finite() && (after <= before + 1e-4 * fraction * slope || is_level()) {
+            if after.is_finite() && (after <= before + DECREASE * fraction * slope || is_level()) {
                 self.x = x;
                 return Some(fraction);
             }
@@ -177,9 +180,9 @@ impl Start {
         let (slope, curvature) = shape(&standard.objective);
         let balanced = slope / (DISTANCE * distance);
         let ridge = if standard.logarithmic {
-            slope / (DISTANCE * distance.max(1.0))
+            (slope / (DISTANCE * distance.max(1.0))).max(SHARE.1 * curvature.max(1.0))
         } else if curvature > 0.0 {
-            balanced.clamp(1e-6 * curvature, 1e-3 * curvature)
+            balanced.clamp(SHARE.0 * curvature, SHARE.1 * curvature)
         } else {
             balanced
         };

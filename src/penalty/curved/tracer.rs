@@ -30,30 +30,29 @@ pub(super) struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
+    /// Stands at the start, ready to raise ρ from zero.
     pub fn new(standard: &'a Standard<'a>, start: Start) -> Result<Self, Halt> {
-        let x = start.x.clone();
-        let side = |value: f64| {
+        let (x, count) = (start.x.clone(), standard.rows.len());
+        let extent = start.length(&x).max(start.length(&start.centre));
+        let mut curve = Curve {
+            standard,
+            start,
+            stage: Stage::Raise,
+            sides: vec![Side::Below; count],
+            least_length: (MEMORY * extent).max(standard.least_size()),
+        };
+        // At ρ = 0 the sides do not move the point, so they are read off once it is exact.
+        let exact = curve.correct(0.0, x, vec![0.0; count], 0.0).map_err(lost)?;
+        let side = |&value: &f64| {
             if value > 0.0 {
                 Side::Above
             } else {
                 Side::Below
             }
         };
-        let least_length = if standard.logarithmic { 1.0 } else { 0.0 };
-        let curve = Curve {
-            standard,
-            stage: Stage::Raise,
-            sides: standard
-                .rows
-                .iter()
-                .map(|row| side(row.term.value(&x)))
-                .collect(),
-            least_length: (MEMORY * start.length(&x).max(start.length(&start.centre)))
-                .max(least_length),
-            start,
-        };
+        curve.sides = exact.values.iter().map(side).collect();
         let here = curve
-            .correct(0.0, x, vec![0.0; standard.rows.len()], 0.0)
+            .correct(0.0, exact.x, exact.multipliers, 0.0)
             .map_err(lost)?;
         Ok(Self {
             curve,

@@ -29,7 +29,7 @@ impl Standard<'_> {
                 .map(|j| terms[j] * sizes[j])
                 .fold(0.0, f64::max)
         };
-        let objective_size = most(&terms);
+        let objective_size = most(&terms).max(self.least_size());
 
         let mut gradient = vec![0.0; x.len()];
         for (index, (row, &multiplier)) in self.rows.iter().zip(multipliers).enumerate() {
@@ -54,7 +54,7 @@ impl Standard<'_> {
             }
         }
 
-        let floor = LEAST_SHARE * most(&terms);
+        let floor = LEAST_SHARE * most(&terms).max(objective_size);
         for (j, name) in self.program.variables().iter().enumerate() {
             let allowed = (TOLERANCE * (terms[j] * sizes[j] + floor)).min(BALANCE * objective_size);
             let balanced = imbalance[j].abs() * sizes[j] <= allowed;

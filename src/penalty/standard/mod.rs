@@ -51,6 +51,11 @@ impl Standard<'_> {
         std::iter::once((None, &self.objective)).chain(rows)
     }
 
+    /// The least size of variables, values and slopes. Logarithms have no unit, so theirs is 1.
+    pub fn least_size(&self) -> f64 {
+        f64::from(self.logarithmic)
+    }
+
     /// A point in the user's variables.
     pub fn to_user(&self, mut x: Vec<f64>) -> Vec<f64> {
         for value in &mut x {

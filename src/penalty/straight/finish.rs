@@ -18,6 +18,10 @@ const MAX_ROUNDS: usize = 200;
 const SETTLED: f64 = 1e-14;
 /// Below this, they are left alone once a round fails to halve them.
 const TOLERABLE: f64 = 1e-11;
+/// A row that is met to this fraction of its terms has the point on its boundary.
+const TOUCHING: f64 = 1e-12;
+/// Terms below this share of the largest inherit its rounding errors, and are judged by it.
+const LEAST_SHARE: f64 = 1e-3;
 /// The proximal term is multiplied by this after each round that gains less.
 const RELAXATION: f64 = 1e-2;
 
@@ -54,6 +58,16 @@ pub(super) fn finish(
         }
     }
     Ok(())
+}
+
+/// For each row, whether the finished point lies on its boundary.
+pub(super) fn resting_rows(walk: &Walk) -> Vec<bool> {
+    let floor = LEAST_SHARE * largest(walk.x());
+    let is_resting = |row: usize| {
+        let (residual, cancelled) = walk.scaled.residual(row, walk.x());
+        walk.sides[row] == Side::Tight || residual.abs() <= TOUCHING * (cancelled + floor)
+    };
+    (0..walk.sides.len()).map(is_resting).collect()
 }
 
 /// Puts `x` back on the tight rows, and the multipliers back within their limits.
@@ -116,7 +130,7 @@ fn imbalance(walk: &Walk, objective: &Term) -> (Vec<f64>, f64) {
             terms[j] += (multiplier * a).abs();
         }
     }
-    let floor = 1e-3 * largest(&terms) + f64::MIN_POSITIVE;
+    let floor = LEAST_SHARE * largest(&terms) + f64::MIN_POSITIVE;
     let errors = imbalance
         .iter()
         .zip(&terms)

@@ -2,6 +2,7 @@
 
 use super::scaled::{Scaled, reciprocal_unit};
 use crate::linalg::sweep::largest;
+use crate::penalty::Proximal;
 use crate::penalty::standard::Curvature;
 
 /// Without curvature of its own, the path starts about this many times farther out than the
@@ -45,8 +46,14 @@ impl Ridge {
         Self { weights, floors }
     }
 
-    pub fn is_zero(&self) -> bool {
-        self.weights.iter().all(|&weight| weight == 0.0)
+    /// The term in the user's units, unless it is zero.
+    pub fn for_user(&self, scaled: &Scaled) -> Option<Proximal> {
+        let in_units = self.weights.iter().zip(&scaled.units);
+        let weights = in_units.map(|(weight, unit)| weight / (scaled.gain * unit * unit));
+        (largest(&self.weights) > 0.0).then(|| Proximal {
+            weights: weights.collect(),
+            centre: vec![0.0; scaled.size()],
+        })
     }
 
     /// Multiplies the weights by `factor`, as far as is safe. Returns whether any changed.

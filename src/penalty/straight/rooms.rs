@@ -6,7 +6,7 @@
 //! apart by itself.
 
 /// Rooms below this are infinitesimal.
-const INFINITESIMAL: f64 = 1e-200;
+pub(super) const INFINITESIMAL: f64 = 1e-200;
 /// The size that such a room starts with, which leaves a wide margin on both sides.
 const PERTURBATION: f64 = 1e-250;
 /// A room that has shrunk to this fraction of its largest size holds only rounding errors.

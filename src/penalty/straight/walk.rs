@@ -3,7 +3,7 @@
 //! On the penalty path the time is ρ, and what changes is the limits of the multipliers. The same
 //! walk finishes on the true program, where it is the objective's gradient that changes.
 
-use super::rooms::{Closure, Rooms};
+use super::rooms::{Closure, INFINITESIMAL, Rooms};
 use super::scaled::Scaled;
 use super::tableau::{Load, Motion, Tableau};
 use crate::linalg::sweep::{add_scaled, largest};
@@ -109,6 +109,15 @@ impl<'a> Walk<'a> {
             self.penalize(row, self.scaled.residual(row, self.x()).0, 1.0);
         }
         self.set_out();
+    }
+
+    /// The time, without its infinitesimal part.
+    pub fn rho(&self) -> f64 {
+        if self.time < INFINITESIMAL {
+            0.0
+        } else {
+            self.time
+        }
     }
 
     pub fn x(&self) -> &[f64] {
