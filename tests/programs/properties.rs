@@ -130,6 +130,27 @@ fn geometric_programs() {
     for_all_seeds(|seed| follows_the_path(&Maker::new(seed).geometric()));
 }
 
+#[test]
+fn larger_programs_of_each_class() {
+    let classes = [
+        Maker::projection,
+        Maker::linear,
+        Maker::quadratic,
+        Maker::quadratically_constrained,
+        Maker::geometric,
+    ];
+    // They are slow, so one seed in six is used.
+    for_all_seeds(|seed| {
+        if seed >= seeds().end / 6 {
+            return Ok(());
+        }
+        let case = classes[seed as usize % classes.len()](Maker::sized(seed, 20..=30));
+        let solution = solved(&case, &Settings::default())?;
+        knots_are_true(&case, &solution)?;
+        ends_as_clarabel_does(&case, &case.convex_point(&solution.x))
+    });
+}
+
 fn has_clarabels_status(case: &Case) -> Result<(), String> {
     let ours = solve(&case.program(), &Settings::default()).map_err(|error| error.to_string())?;
     // A program can be both infeasible and open along a falling ray, so feasibility is asked alone.

@@ -1,5 +1,7 @@
 //! Seeded programs of each class. Half have small whole numbers, and so abound in ties.
 
+use std::ops::RangeInclusive;
+
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use tvpath::penalty::Relation;
@@ -17,8 +19,12 @@ pub struct Maker {
 
 impl Maker {
     pub fn new(seed: u64) -> Self {
+        Self::sized(seed, 1..=9)
+    }
+
+    pub fn sized(seed: u64, sizes: RangeInclusive<usize>) -> Self {
         let mut rng = Pcg64::seed_from_u64(seed);
-        let size = rng.random_range(1..=9);
+        let size = rng.random_range(sizes);
         let mut maker = Self {
             rng,
             whole: seed.is_multiple_of(2),

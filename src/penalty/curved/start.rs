@@ -16,7 +16,8 @@ const CONVERGED: f64 = 1e-9;
 const FLAT: f64 = 1e-10;
 /// An amended path starts about this many times farther out than the constraints lie.
 const DISTANCE: f64 = 4.0;
-/// Beside curvature of the objective's own, the term is between these fractions of it.
+/// Beside curvature of the objective's own, the term is between these fractions of it,
+/// unless the slope dwarfs it.
 const SHARE: (f64, f64) = (1e-6, 1e-3);
 /// A step must lower the objective by this share of what its slope promised (Armijo).
 const DECREASE: f64 = 1e-4;
@@ -182,7 +183,7 @@ impl Start {
         let ridge = if standard.logarithmic {
             (slope / (DISTANCE * distance.max(1.0))).max(SHARE.1 * curvature.max(1.0))
         } else if curvature > 0.0 {
-            balanced.clamp(SHARE.0 * curvature, SHARE.1 * curvature)
+            balanced.clamp(SHARE.0 * curvature, SHARE.1 * curvature.max(balanced))
         } else {
             balanced
         };

@@ -2,6 +2,8 @@
 
 /// An event this near, relative to the time, is happening now.
 const SIMULTANEOUS: f64 = 1e-12;
+/// Before time zero, a room counts as closed only if it would close in this share of what is left.
+const FADING: f64 = 1e-6;
 /// A step is searched for missed events at this many places.
 const PROBES: u32 = 8;
 
@@ -92,8 +94,15 @@ impl Station {
     /// Bland's rule does, keeps a tie from cycling.
     pub fn event(&self) -> Option<(usize, bool)> {
         let soon = SIMULTANEOUS * self.time.abs();
-        let is_due =
-            |room: &Room| room.closing > 0.0 && room.size <= room.noise + soon * room.closing;
+        let is_due = |room: &Room| {
+            // While time runs towards zero, a room may fade with it and never close.
+            let fading = if self.time < 0.0 {
+                FADING * -self.time * room.closing
+            } else {
+                room.noise
+            };
+            room.closing > 0.0 && room.size <= room.noise.min(fading) + soon * room.closing
+        };
         let index = self.rooms.as_flattened().iter().position(is_due)?;
         Some((index / 2, index % 2 == 1))
     }

@@ -15,6 +15,8 @@ const BEND: f64 = 0.2;
 const DRAWN_BEND: f64 = 0.03;
 /// Corrections below this fraction of the point never shorten a step.
 const UNSEEN: f64 = 1e-6;
+/// An event may move the point by this fraction of itself.
+const JUMP: f64 = 1e-5;
 /// A step is at most this many times the last.
 const GROWTH: f64 = 8.0;
 /// Each failed attempt shortens the step severalfold, so this many exhaust its precision.
@@ -86,6 +88,9 @@ impl<'a> Tracer<'a> {
                 dependent.clear();
             }
             match self.survey_again() {
+                Ok(station) if self.curve.stage == Stage::Relax && self.is_far_from(&station) => {
+                    return Err(Halt::Lost("the proximal term is lost in rounding".into()));
+                }
                 Ok(station) => {
                     self.here = station;
                     // In exact arithmetic, a row moves away from the event that it has just had.
@@ -175,6 +180,13 @@ impl<'a> Tracer<'a> {
             .iter()
             .map(|unit| unit * length)
             .collect()
+    }
+
+    /// The path is continuous, so an event that moves the point was only rounding.
+    fn is_far_from(&self, station: &Station) -> bool {
+        let mut jump = station.x.clone();
+        add_scaled(&mut jump, -1.0, &self.here.x);
+        self.curve.start.length(&jump) > JUMP * self.curve.length(&self.here.x)
     }
 
     fn survey_again(&self) -> Result<Station, Singular> {

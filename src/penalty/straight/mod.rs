@@ -25,7 +25,7 @@ const MEMORY: f64 = 1e-6;
 
 pub(super) fn follow(standard: &Standard, journal: &mut Journal) -> Ending {
     let scaled = Scaled::new(standard);
-    let mut ridge = Ridge::new(&scaled, standard.curvature);
+    let mut ridge = Ridge::new(&scaled, standard);
     let proximal = ridge.for_user(&scaled);
     let mut walk = Walk::new(&scaled, &ridge.weights);
     let start = largest(walk.x());

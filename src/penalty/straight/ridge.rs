@@ -3,7 +3,7 @@
 use super::scaled::{Scaled, reciprocal_unit};
 use crate::linalg::sweep::largest;
 use crate::penalty::Proximal;
-use crate::penalty::standard::Curvature;
+use crate::penalty::standard::{Curvature, Standard};
 
 /// Without curvature of its own, the path starts about this many times farther out than the
 /// constraints lie. Farther is nearer to the true path, but takes more knots.
@@ -24,10 +24,12 @@ pub(super) struct Ridge {
 
 impl Ridge {
     /// Weights for the variables in which the objective is not strictly convex.
-    pub fn new(scaled: &Scaled, curvature: Curvature) -> Self {
+    pub fn new(scaled: &Scaled, standard: &Standard) -> Self {
         let diagonal = scaled.hessian.diagonal();
         let slope = typical(&scaled.linear);
         let natural = match (slope, typical(&scaled.bounds)) {
+            // A logarithm that starts far out would overflow when it is turned back.
+            (Some(_), _) if standard.logarithmic => largest(&scaled.linear) / DISTANCE,
             (Some(slope), Some(distance)) => slope / (DISTANCE * distance),
             (Some(slope), None) if largest(&diagonal) == 0.0 => slope / DISTANCE,
             _ => SHARE.1,
@@ -35,7 +37,7 @@ impl Ridge {
         let natural = reciprocal_unit(natural).recip();
         let weight_and_floor = |&own: &f64| {
             let shared = natural.clamp(SHARE.0 * own, SHARE.1 * own);
-            match curvature {
+            match standard.curvature {
                 _ if own == 0.0 => (natural, LEAST_RELAXATION * natural),
                 Curvature::Strict => (0.0, 0.0),
                 Curvature::Singular => (shared, LEAST_SHARE * own),

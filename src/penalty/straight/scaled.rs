@@ -40,7 +40,11 @@ impl Scaled {
         let mut hessian = (objective.and_then(|objective| objective.hessian.clone()))
             .unwrap_or_else(|| Sparse::hessian(size, std::iter::empty()));
         let diagonal = hessian.diagonal();
-        let units = balance(affine(), &diagonal);
+        let units = if standard.logarithmic {
+            vec![1.0; size]
+        } else {
+            balance(affine(), &diagonal)
+        };
 
         let mut linear = vec![0.0; size];
         for &(j, value) in objective.iter().flat_map(|objective| &objective.linear) {
