@@ -70,7 +70,15 @@ pub(crate) fn quoted(text: &str) -> String {
     if shown.len() < text.len() {
         shown.push('…');
     }
-    format!("`{}`", shown.replace(char::is_control, "\u{fffd}"))
+    format!("`{}`", printable(&shown))
+}
+
+/// `text` without the characters that a terminal would obey, or that XML forbids.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(
+        |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
+        "\u{fffd}",
+    )
 }
 
 /// The one of `known` that `word` could be a slip for: one that differs in case, or else in one

@@ -9,7 +9,7 @@ mod sheet;
 mod table;
 
 pub(crate) use decode::Text;
-pub(crate) use fault::{Fault, nearest, quoted};
+pub(crate) use fault::{Fault, nearest, printable, quoted};
 pub(crate) use number::{parse_number, short};
 pub(crate) use sheet::Sheet;
 pub use table::Table;

@@ -46,9 +46,9 @@ impl DecimalMark {
     }
 }
 
-/// `value` to six significant digits, for people to read.
+/// `value` to seven significant digits, for people to read.
 pub(crate) fn short(value: f64) -> String {
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(value);
     if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
         // Adding zero drops the sign of −0.
         format!("{}", rounded + 0.0)

@@ -47,6 +47,11 @@ impl Row {
             .map_or(0, |last| last + 1)
     }
 
+    /// The number of cells, filled or not.
+    pub fn length(&self) -> usize {
+        self.cells.len()
+    }
+
     /// The column of the first cell that is filled.
     pub fn indent(&self) -> usize {
         (0..self.cells.len())

@@ -57,6 +57,10 @@ impl Layout {
             names = cells
                 .skip(usize::from(header.cell(0) == "#" && header.width() > right))
                 .collect();
+            if (right + 1..=model.length()).contains(&names.len()) && !header.is_comment() {
+                let cause = format!("the column {} has no numbers", quoted(names[right]));
+                return Err(Fault::at(header.line, right + 1, cause));
+            }
             if named_rows && names.len() + 1 == right {
                 names.insert(0, "");
             }

@@ -70,13 +70,25 @@ impl Table {
                 values.push(mark.parse(cell).ok_or_else(fault)?);
             }
         }
+        let first_row = &values[..layout.columns.len()];
+        let doubt = (layout.column_names.is_none() && looks_like_a_header(first_row)).then(|| {
+            format!(
+                "line {} was taken for data: if it is a header, remove it",
+                body[0].line
+            )
+        });
         let row_names = |column| body.iter().map(|row| row.cell(column).to_owned()).collect();
         Ok(Self {
             columns: layout.columns.len(),
             values,
             column_names: layout.column_names,
             row_names: layout.label_column.map(row_names),
-            warnings: text.warning.into_iter().chain(layout.warning).collect(),
+            warnings: text
+                .warning
+                .into_iter()
+                .chain(layout.warning)
+                .chain(doubt)
+                .collect(),
             delimiter,
         })
     }
@@ -145,6 +157,12 @@ fn decimal_mark(body: &[Row], layout: &Layout, delimiter: Delimiter) -> Result<D
         None if delimiter == Delimiter::SEMICOLON => Ok(DecimalMark::Comma),
         None => Ok(DecimalMark::Point),
     }
+}
+
+/// Whether a row counts up from 0, as pandas numbers columns, or through years.
+fn looks_like_a_header(row: &[f64]) -> bool {
+    let counts_up = row.len() > 2 && row.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
+    counts_up && (row[0] == 0.0 || (1800.0..2200.0).contains(&row[0]))
 }
 
 fn why_no_number(cell: &str, mark: DecimalMark) -> String {

@@ -67,6 +67,10 @@ fn a_wrong_or_ambiguous_cell_is_named() {
         ),
         ("1.234;5\n", "could be 1.234 or 1234"),
         ("1,5;2.5\n", "line 1, column 2: `2.5` does not fit"),
+        (
+            "a,b\n1,\n2,\n",
+            "line 1, column 2: the column `b` has no numbers",
+        ),
         ("a,b\n", "no rows of numbers"),
         ("", "no rows of numbers"),
     ] {
@@ -81,6 +85,12 @@ fn a_title_is_passed_over_aloud() {
         parse("Run 7\nx,y\n1,2\n").unwrap().warnings(),
         ["line 1 was taken for a title: `Run 7`"]
     );
+}
+
+#[test]
+fn a_header_of_numbers_is_data_with_a_warning() {
+    let table = parse("site,2019,2020,2021\nnorth,1,5,2\n").unwrap();
+    assert!(table.rows() == 2 && table.warnings()[0].starts_with("line 1 was taken for data"));
 }
 
 #[test]

@@ -11,8 +11,12 @@ use crate::text::Fault;
 
 pub(super) fn toml(source: &str) -> Result<Node<'_>, Fault> {
     let table = DeTable::parse(source).map_err(|error| {
-        let cause = error.message().replace('\n', ": ");
-        Fault::at_offset(source, error.span().map_or(0, |span| span.start), cause)
+        let offset = source.floor_char_boundary(error.span().map_or(0, |span| span.start));
+        let cause = match source[offset..].chars().next() {
+            Some('\u{a0}') => "this is a no-break space: type a plain one".into(),
+            _ => error.message().replace('\n', ": "),
+        };
+        Fault::at_offset(source, offset, cause)
     })?;
     Ok(from_toml(source, 0, DeValue::Table(table.into_inner())))
 }
