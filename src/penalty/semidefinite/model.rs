@@ -14,6 +14,12 @@ pub(crate) const MAX_CONSTRAINTS: usize = 10_000;
 /// The most entries in all the blocks together.
 const MAX_ENTRIES: usize = MAX_ORDER * MAX_ORDER;
 
+/// The name of the constraint `−ν₁ ≤ 0`.
+pub(super) const CONE: &str = "semidefinite";
+
+/// Larger numbers could overflow when they are squared twice.
+const MAX_MAGNITUDE: f64 = 1e60;
+
 /// A linear program in symmetric matrices that must be positive semidefinite, and in free scalars.
 ///
 /// Nothing is checked until the program is [solved](Semidefinite::solve).
@@ -185,8 +191,12 @@ impl Semidefinite {
         {
             return invalid("the rate of decay must be finite and positive".into());
         }
-        let mut seen = HashSet::new();
-        if let Some(row) = self.constraints.iter().find(|row| !seen.insert(&row.name)) {
+        let mut seen = HashSet::from([CONE]);
+        if let Some(row) = self
+            .constraints
+            .iter()
+            .find(|row| !seen.insert(row.name.as_str()))
+        {
             return invalid(format!("two constraints are called {}", quoted(&row.name)));
         }
         let rows = self
@@ -196,8 +206,13 @@ impl Semidefinite {
         for (name, terms, constant) in
             rows.chain([("the objective".into(), &self.objective, self.constant)])
         {
-            if !(constant.is_finite() && terms.iter().all(|term| term.1.is_finite())) {
-                return invalid(format!("{name} holds a number that is not finite"));
+            let mut numbers = terms.iter().map(|term| term.1).chain([constant]);
+            if let Some(number) =
+                numbers.find(|number| number.is_nan() || number.abs() > MAX_MAGNITUDE)
+            {
+                return invalid(format!(
+                    "{name} holds {number:e}, but numbers must lie within ±{MAX_MAGNITUDE:e}"
+                ));
             }
             if let Some((Entry { row, column, .. }, _)) =
                 terms.iter().find(|term| !self.has(term.0))
@@ -208,6 +223,38 @@ impl Semidefinite {
             }
         }
         Ok(())
+    }
+
+    /// Every unknown, with each matrix's upper triangle row by row.
+    pub(super) fn unknowns(&self) -> Vec<Entry> {
+        let mut unknowns = Vec::new();
+        for (variable, &Variable { order, shape, .. }) in self.variables.iter().enumerate() {
+            for row in 0..order {
+                let end = if shape == Shape::Matrix {
+                    order
+                } else {
+                    row + 1
+                };
+                unknowns.extend((row..end).map(|column| Entry {
+                    variable,
+                    row,
+                    column,
+                }));
+            }
+        }
+        unknowns
+    }
+
+    /// An unknown's name, as a problem file writes it.
+    pub(super) fn name(&self, entry: Entry) -> String {
+        match &self.variables[entry.variable] {
+            Variable {
+                name,
+                shape: Shape::Free,
+                ..
+            } => name.clone(),
+            Variable { name, .. } => format!("{name}[{},{}]", entry.row + 1, entry.column + 1),
+        }
     }
 
     fn has(&self, entry: Entry) -> bool {
