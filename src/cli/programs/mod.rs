@@ -1,12 +1,156 @@
 //! The commands `solve`, `nnls` and `nmf`.
 
-use super::{Console, Failure, Outcome};
+mod nmf;
+mod nnls;
+mod solve;
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::Serialize;
+use tvpath::penalty::{self, Listener, Matrix, Progress, Settings, Solution, Status};
+use tvpath::{ProgramPath, Store, Table};
+
+use super::console::Rounded;
+use super::{Console, Failure, Outcome, names, values};
 
 #[derive(clap::Subcommand)]
-pub(super) enum Command {}
+pub(super) enum Command {
+    Solve(solve::Arguments),
+    Nnls(nnls::Arguments),
+    Nmf(nmf::Arguments),
+}
 
 impl Command {
-    pub fn run(self, _console: &Console) -> Result<Outcome, Failure> {
-        match self {}
+    pub fn run(self, console: &Console) -> Result<Outcome, Failure> {
+        match self {
+            Self::Solve(arguments) => arguments.run(console),
+            Self::Nnls(arguments) => arguments.run(console),
+            Self::Nmf(arguments) => arguments.run(console),
+        }
+    }
+}
+
+/// The options of a command that follows a path.
+#[derive(clap::Args)]
+struct PathOptions {
+    /// Also report the minimiser at each of these weights ρ
+    #[arg(long, value_name = "R,R,...", value_delimiter = ',')]
+    #[arg(value_parser = values::not_negative, allow_hyphen_values = true)]
+    at: Vec<f64>,
+
+    /// The folder for path.csv and path.svg [default: out/NAME, after the input]
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+
+    /// Stop with the status `limit` after N knots
+    #[arg(long, value_name = "N", default_value_t = Settings::default().max_knots)]
+    max_knots: usize,
+
+    /// Stop with the status `limit` after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = values::positive, allow_hyphen_values = true)]
+    time_limit: Option<f64>,
+}
+
+impl PathOptions {
+    fn destination(&self, inputs: &[&Path]) -> Result<Destination, Failure> {
+        Destination::new(self.output.as_deref(), inputs, ["path.csv", "path.svg"])
+    }
+
+    /// The settings hold the progress display, which ends when they are dropped.
+    fn settings(&self, console: &Console) -> Settings {
+        let mut settings = Settings::default();
+        settings.at.clone_from(&self.at);
+        settings.max_knots = self.max_knots;
+        settings.time_limit = self
+            .time_limit
+            .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        settings.listener = listener(console, |progress| {
+            format!("ρ {}, {} knots", Rounded(progress.rho), progress.steps)
+        });
+        settings
+    }
+}
+
+fn listener(console: &Console, message: fn(Progress) -> String) -> Listener {
+    let bar = console.spinner("solve");
+    Listener::new(move |progress| {
+        bar.show(
+            0.0,
+            std::fmt::from_fn(|out| out.write_str(&message(progress))),
+        );
+        ControlFlow::Continue(())
+    })
+}
+
+/// Where a command's two files go.
+struct Destination {
+    store: Store,
+    folder: PathBuf,
+    files: [PathBuf; 2],
+}
+
+impl Destination {
+    /// Fails at once if a file cannot be written, and not after the solve.
+    fn new(chosen: Option<&Path>, inputs: &[&Path], names: [&str; 2]) -> Result<Self, Failure> {
+        let folder = chosen.map_or_else(
+            || Path::new("out").join(names::stem(inputs[0])),
+            Path::to_owned,
+        );
+        let (store, files) = (
+            Store::protecting(inputs),
+            names.map(|name| folder.join(name)),
+        );
+        files.iter().try_for_each(|file| store.check(file))?;
+        Ok(Self {
+            store,
+            folder,
+            files,
+        })
+    }
+
+    fn written(&self) -> String {
+        format!(
+            "wrote {} and {}",
+            self.files[0].display(),
+            self.files[1].display()
+        )
+    }
+
+    /// Writes a path's files, and prints `record` or the summary.
+    fn deliver(
+        &self,
+        path: ProgramPath,
+        solution: &Solution,
+        record: &impl Serialize,
+        console: &Console,
+    ) -> Result<Outcome, Failure> {
+        solution
+            .warnings
+            .iter()
+            .for_each(|warning| console.notice(warning));
+        path.save(&self.store, &self.folder)?;
+        console.report(record, || format!("{path}{}", self.written()))?;
+        Ok(Outcome::converged(solution.status == Status::Optimal))
+    }
+}
+
+fn matrix(table: &Table) -> Result<Matrix, Failure> {
+    Matrix::new(table.rows(), table.columns(), table.values().to_vec()).map_err(Failure::failed)
+}
+
+/// A reader's warnings, each with the name of its file.
+fn warnings<'a>(file: &'a Path, warnings: &'a [String]) -> impl Iterator<Item = String> {
+    warnings
+        .iter()
+        .map(move |warning| format!("{}: {warning}", file.display()))
+}
+
+/// Turns a solver's refusal into a failure that names the input.
+fn refusal(input: &Path) -> impl Fn(penalty::Error) -> Failure {
+    move |error| match error {
+        penalty::Error::Setting(_) => Failure::usage(error),
+        _ => Failure::failed(format!("{}: {error}", input.display())),
     }
 }
