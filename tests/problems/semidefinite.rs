@@ -285,6 +285,12 @@ fn an_sdpa_file_has_the_status_of_its_own_side() {
 }
 
 #[test]
+fn an_optimum_that_is_never_attained_is_approached() {
+    let solution = solved_at(&toml("minimize = 'X[2,2] + 8'", "'X[1,2] = 2'"), &[]).solution;
+    assert_near(&[solution.objective], &[8.0], 2e-4);
+}
+
+#[test]
 fn a_duality_gap_is_never_called_optimal_at_a_wrong_value() {
     // The optimum is 0, and that of the dual is −1.
     let text = "format = 1\nsemidefinite = { X = 3 }\nminimize = '2*X[1,2]'\n\

@@ -65,8 +65,8 @@ pub(super) struct Judge<'a> {
     data: &'a Data,
     /// The point to report.
     pub best: (Sample, Residuals),
-    /// The ε at which the residuals last fell markedly.
-    fruitful: f64,
+    /// The worst residual when it last fell markedly, and the ε there.
+    fruitful: (f64, f64),
     pub was_feasible: bool,
 }
 
@@ -79,7 +79,7 @@ impl<'a> Judge<'a> {
         Some(Self {
             data,
             best,
-            fruitful: start.weights.epsilon,
+            fruitful: (f64::INFINITY, start.weights.epsilon),
             was_feasible: false,
         })
     }
@@ -107,13 +107,13 @@ impl<'a> Judge<'a> {
         } else {
             self.best.1.worst()
         };
-        if residuals.worst() < 0.7 * least {
-            self.fruitful = epsilon;
+        if least.is_infinite() || residuals.worst() < 0.7 * self.fruitful.0 {
+            self.fruitful = (residuals.worst(), epsilon);
         }
         if residuals.worst() < least || proof.is_some() {
             self.best = (here.into(), residuals);
         }
-        let spent = FRUITLESS * epsilon < self.fruitful
+        let spent = FRUITLESS * epsilon < self.fruitful.1
             || FURTHEST * epsilon < course.schedule.at(0.0).epsilon
             || here.rho() > FURTHEST * course.unit();
         match course.schedule {
