@@ -4,78 +4,97 @@
 //! with that index. It is a change of rank one, `T − vvᵀ/σ`, where `v` is the index's column and
 //! `σ` its diagonal entry.
 
-/// Shorter vectors are not worth the dispatch to wide instructions.
-const WIDE: usize = 24;
+/// Shorter loops are not worth the dispatch to wide instructions. A small program then never
+/// even asks the processor what it has, which in a virtual machine takes longer than its solve.
+const WIDE: usize = 32;
+
+/// Runs a loop of this length, compiled for the widest instructions that the processor has.
+#[inline(always)]
+pub(crate) fn wide<T>(length: usize, work: impl FnOnce() -> T) -> T {
+    struct Work<F>(F);
+
+    impl<T, F: FnOnce() -> T> pulp::WithSimd for Work<F> {
+        type Output = T;
+
+        #[inline(always)]
+        fn with_simd<S: pulp::Simd>(self, _: S) -> T {
+            self.0()
+        }
+    }
+
+    if length < WIDE {
+        work()
+    } else {
+        pulp::Arch::new().dispatch(Work(work))
+    }
+}
 
 /// The inner product, summed in an order that is the same on every processor.
 #[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let plain = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     if a.len() < WIDE {
-        return a.iter().zip(b).map(|(a, b)| a * b).sum();
+        return plain(a, b);
     }
-    pulp::Arch::new().dispatch(
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b[..a.len()].as_chunks::<16>());
+    let lanes = wide(
+        WIDE,
         #[inline(always)]
         || {
-            let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b[..a.len()].as_chunks::<16>());
             let mut lanes = [0.0; 16];
             for (a, b) in a.iter().zip(b) {
                 for lane in 0..16 {
                     lanes[lane] += a[lane] * b[lane];
                 }
             }
-            let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-            lanes.iter().sum::<f64>() + rest
+            lanes
         },
-    )
+    );
+    lanes.iter().sum::<f64>() + plain(a_rest, b_rest)
 }
 
 /// `sum += factor · term`.
 #[inline]
 pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
-    #[inline(always)]
-    fn plain(sum: &mut [f64], factor: f64, term: &[f64]) {
-        for (sum, term) in sum.iter_mut().zip(term) {
-            *sum += factor * term;
-        }
-    }
-    if term.len() < WIDE {
-        plain(sum, factor, term);
-    } else {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || plain(sum, factor, term),
-        );
-    }
+    wide(
+        term.len(),
+        #[inline(always)]
+        move || {
+            for (sum, term) in sum.iter_mut().zip(term) {
+                *sum += factor * term;
+            }
+        },
+    );
 }
 
 /// The largest magnitude, or NaN if there is one.
 #[inline]
 pub(crate) fn largest(values: &[f64]) -> f64 {
-    // Magnitudes are ordered as their bits are, and a maximum of integers vectorises.
-    #[inline(always)]
-    fn plain(values: &[f64]) -> f64 {
-        let bits = values.iter().map(|value| value.abs().to_bits());
-        f64::from_bits(bits.fold(0, u64::max))
-    }
-    if values.len() < WIDE {
-        return plain(values);
-    }
-    pulp::Arch::new().dispatch(
+    wide(
+        values.len(),
         #[inline(always)]
-        || plain(values),
+        || largest_of(values.iter().copied()),
     )
 }
 
 /// The largest magnitude of a product of corresponding entries.
 #[inline]
 pub(crate) fn largest_product(a: &[f64], b: &[f64]) -> f64 {
-    pulp::Arch::new().dispatch(
+    wide(
+        a.len(),
         #[inline(always)]
-        || {
-            let bits = a.iter().zip(b).map(|(a, b)| (a * b).abs().to_bits());
-            f64::from_bits(bits.fold(0, u64::max))
-        },
+        || largest_of(a.iter().zip(b).map(|(a, b)| a * b)),
     )
+}
+
+/// Magnitudes are ordered as their bits are, and a maximum of integers vectorises.
+#[inline(always)]
+fn largest_of(values: impl Iterator<Item = f64>) -> f64 {
+    let mut most = 0;
+    for value in values {
+        most = value.abs().to_bits().max(most);
+    }
+    f64::from_bits(most)
 }
 
 /// Sweeps the symmetric `tableau` on `index`, or undoes that sweep. `column` is scratch space with
@@ -176,7 +195,7 @@ mod tests {
 
     #[test]
     fn wide_kernels_agree_with_plain_loops() {
-        for length in [0, 1, 23, 24, 33, 100] {
+        for length in [0, 1, 31, 32, 33, 100] {
             let ramp: Vec<f64> = (0..length).map(|i| -f64::from(i)).collect();
             let squares: i32 = (0..length).map(|i| i * i).sum();
             assert_eq!(dot(&ramp, &ramp), f64::from(squares));

@@ -1,7 +1,7 @@
 //! A sparse matrix laid out for many products with its transpose.
 
 use super::Sparse;
-use crate::linalg::sweep::add_scaled;
+use crate::linalg::sweep::wide;
 
 /// A stretch of a row without gaps is worth treating as a dense vector from this length on.
 const LEAST_RUN: usize = 16;
@@ -48,13 +48,22 @@ impl Product {
         for &(row, column, value) in &self.scattered {
             sum[column as usize] += factors[row as usize] * value;
         }
-        let mut values = &self.values[..];
-        for &(row, first, length) in &self.runs {
-            let (run, rest) = values.split_at(length);
-            if factors[row] != 0.0 {
-                add_scaled(&mut sum[first..], factors[row], run);
-            }
-            values = rest;
-        }
+        wide(
+            self.values.len(),
+            #[inline(always)]
+            move || {
+                let mut values = &self.values[..];
+                for &(row, first, length) in &self.runs {
+                    let (factor, (run, rest)) = (factors[row], values.split_at(length));
+                    if factor != 0.0 {
+                        sum[first..]
+                            .iter_mut()
+                            .zip(run)
+                            .for_each(|(sum, value)| *sum += factor * value);
+                    }
+                    values = rest;
+                }
+            },
+        );
     }
 }

@@ -5,6 +5,10 @@
 //! which makes progress at every step and so cannot cycle. Floating point keeps the two scales
 //! apart by itself.
 
+use crate::linalg::sweep::wide;
+
+/// The search for the first room to close rules out this many at a time.
+const BLOCK: usize = 32;
 /// Rooms below this are infinitesimal.
 pub(super) const INFINITESIMAL: f64 = 1e-200;
 /// The size that such a room starts with, which leaves a wide margin on both sides.
@@ -72,11 +76,27 @@ impl Rooms {
     pub fn first_to_close(&self) -> Option<Closure> {
         let (sizes, closing) = (self.sizes.as_flattened(), self.closing.as_flattened());
         let (mut first, mut time) = (None, f64::MAX);
-        for (index, (&size, &closing)) in sizes.iter().zip(closing).enumerate() {
-            if size < time * closing {
-                (first, time) = (Some(index), size / closing);
-            }
-        }
+        wide(
+            sizes.len(),
+            #[inline(always)]
+            || {
+                let blocks = sizes.chunks(BLOCK).zip(closing.chunks(BLOCK));
+                for (block, (sizes, closing)) in blocks.enumerate() {
+                    let mut any_sooner = false;
+                    for (&size, &closing) in sizes.iter().zip(closing) {
+                        any_sooner |= size < time * closing;
+                    }
+                    if !any_sooner {
+                        continue;
+                    }
+                    for (place, (&size, &closing)) in sizes.iter().zip(closing).enumerate() {
+                        if size < time * closing {
+                            (first, time) = (Some(block * BLOCK + place), size / closing);
+                        }
+                    }
+                }
+            },
+        );
         first.map(|index| Closure {
             row: index / 2,
             rising: index % 2 == 1,
@@ -99,12 +119,18 @@ impl Rooms {
         let sizes = self.sizes.as_flattened_mut().iter_mut();
         let rooms = sizes.zip(self.peaks.as_flattened_mut());
         let changes = (self.closing.as_flattened().iter()).zip(self.perturbations.as_flattened());
-        for ((size, peak), (closing, &perturbation)) in rooms.zip(changes) {
-            let left = *size - time * closing;
-            let closed = left < CANCELLED * *peak + INFINITESIMAL;
-            let highest = if left > *peak { left } else { *peak };
-            *size = if closed { perturbation } else { left };
-            *peak = if closed { 0.0 } else { highest };
-        }
+        wide(
+            changes.len(),
+            #[inline(always)]
+            move || {
+                for ((size, peak), (closing, &perturbation)) in rooms.zip(changes) {
+                    let left = *size - time * closing;
+                    let closed = left < CANCELLED * *peak + INFINITESIMAL;
+                    let highest = if left > *peak { left } else { *peak };
+                    *size = if closed { perturbation } else { left };
+                    *peak = if closed { 0.0 } else { highest };
+                }
+            },
+        );
     }
 }

@@ -105,7 +105,7 @@ impl Scaled {
             .map(|(x, unit)| x * unit)
             .collect();
         for &(row, j, bound) in &self.simple_bounds {
-            x[j] = if is_resting(row) { bound } else { x[j] };
+            x[j] = std::hint::select_unpredictable(is_resting(row), bound, x[j]);
         }
         x
     }

@@ -5,7 +5,7 @@
 //! and refined, and the factorisation is renewed once the sweeps are too costly or too inexact.
 
 use super::scaled::Scaled;
-use crate::linalg::sweep::{Sweeps, add_scaled, dot, largest, largest_product};
+use crate::linalg::sweep::{Sweeps, add_scaled, dot, largest, largest_product, wide};
 use crate::penalty::sparse::{Elimination, Lu, Product};
 
 /// A solution is accepted once its residual is this fraction of the terms that cancel in it.
@@ -216,9 +216,8 @@ impl<'a> Tableau<'a> {
         }
         rows.add_rows(multipliers, imbalance);
         add_scaled(imbalance, 1.0, load.force);
-        for ((miss, &rate), &tight) in misses.iter_mut().zip(&motion.rates).zip(&self.tight) {
-            *miss = if tight { rate } else { 0.0 };
-        }
+        misses.copy_from_slice(&motion.rates);
+        clear_loose(&self.tight, misses);
         for &(row, shift) in load.shifts {
             misses[row] -= shift;
         }
@@ -282,10 +281,16 @@ impl<'a> Tableau<'a> {
     }
 }
 
-/// Zeroes the multipliers of the rows that are not tight, where sweeps leave their rounding.
+/// Zeroes the entries of the rows that are not tight, which come last in `values`.
 fn clear_loose(tight: &[bool], values: &mut [f64]) {
     let first = values.len() - tight.len();
-    for (value, &tight) in values[first..].iter_mut().zip(tight) {
-        *value = if tight { *value } else { 0.0 };
-    }
+    wide(
+        tight.len(),
+        #[inline(always)]
+        move || {
+            for (value, &tight) in values[first..].iter_mut().zip(tight) {
+                *value = std::hint::select_unpredictable(tight, *value, 0.0);
+            }
+        },
+    );
 }

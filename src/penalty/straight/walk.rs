@@ -3,10 +3,12 @@
 //! On the penalty path the time is ρ, and what changes is the limits of the multipliers. The same
 //! walk finishes on the true program, where it is the objective's gradient that changes.
 
+use std::hint::select_unpredictable;
+
 use super::rooms::{Closure, INFINITESIMAL, Rooms};
 use super::scaled::Scaled;
 use super::tableau::{Load, Motion, Tableau};
-use crate::linalg::sweep::{add_scaled, largest};
+use crate::linalg::sweep::{add_scaled, largest, wide};
 use crate::penalty::journal::Halt;
 use crate::penalty::side::Side;
 
@@ -35,6 +37,8 @@ pub(super) struct Walk<'a> {
     hard: bool,
     /// The rows found to depend on the tight ones since the last was released.
     dependent: Vec<usize>,
+    /// The row last found violated, which is likely to be so still.
+    witness: usize,
     tied_sweeps: usize,
     doubt: f64,
 }
@@ -64,6 +68,7 @@ impl<'a> Walk<'a> {
             force: Vec::new(),
             hard: false,
             dependent: Vec::new(),
+            witness: 0,
             tied_sweeps: 0,
             doubt: 1.0,
         };
@@ -134,21 +139,26 @@ impl<'a> Walk<'a> {
     }
 
     /// Whether any penalised row misses its bound by more than `tolerance`.
-    pub fn is_violated(&self, tolerance: f64) -> bool {
+    pub fn is_violated(&mut self, tolerance: f64) -> bool {
         let pulls = |row| self.sides[row] != Side::Tight && self.slope(row) != 0.0;
-        (0..self.sides.len()).any(|row| pulls(row) && self.rooms.least(row) > tolerance)
+        let mut rows = (self.witness..self.sides.len()).chain(0..self.witness);
+        let found = rows.find(|&row| pulls(row) && self.rooms.least(row) > tolerance);
+        self.witness = found.unwrap_or(0);
+        found.is_some()
     }
 
     /// Whether `x` lies on a row's boundary.
     #[inline]
     pub fn touches(&self, row: usize) -> bool {
-        self.sides[row] == Side::Tight || self.rooms.least(row) == 0.0
+        (self.sides[row] == Side::Tight) | (self.rooms.least(row) == 0.0)
     }
 
     /// Whether `x` lies on a row's boundary, and moves along it.
     #[inline]
     pub fn rests_on(&self, row: usize) -> bool {
-        self.sides[row] == Side::Tight || (self.touches(row) && self.rooms.closing[row][0] == 0.0)
+        // Without short circuits, as the pattern of sides is too irregular to predict.
+        let slides = (self.rooms.least(row) == 0.0) & (self.rooms.closing[row][0] == 0.0);
+        (self.sides[row] == Side::Tight) | slides
     }
 
     /// Lets a real time pass, in which there is no event.
@@ -274,14 +284,24 @@ impl<'a> Walk<'a> {
         let multipliers = &self.motion.values[self.scaled.size()..];
         let rates = multipliers.iter().zip(&self.motion.rates);
         let rows = self.sides.iter().zip(&self.slopes).zip(rates);
-        for (closing, row) in self.rooms.closing.iter_mut().zip(rows) {
-            let ((&side, [lower, upper]), (multiplier, &residual)) = row;
-            let (rates, noise) = match side {
-                Side::Tight => ([lower - multiplier, multiplier - upper], multiplier_noise),
-                _ => ([-residual, residual], residual_noise),
-            };
-            *closing = [beyond(noise, rates[0]), beyond(noise, rates[1])];
-        }
+        let rows = self.rooms.closing.iter_mut().zip(rows);
+        wide(
+            self.sides.len(),
+            #[inline(always)]
+            move || {
+                for (closing, ((&side, &[lower, upper]), (&multiplier, &residual))) in rows {
+                    let held = [lower - multiplier, multiplier - upper];
+                    let held = [
+                        beyond(multiplier_noise, held[0]),
+                        beyond(multiplier_noise, held[1]),
+                    ];
+                    let loose = beyond(residual_noise, residual);
+                    let either =
+                        |held, loose| select_unpredictable(side == Side::Tight, held, loose);
+                    *closing = [either(held[0], -loose), either(held[1], loose)];
+                }
+            },
+        );
         for &row in &self.dependent {
             self.rooms.closing[row] = [0.0; 2];
         }
