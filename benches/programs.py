@@ -17,10 +17,11 @@ from pathlib import Path
 
 import clarabel
 import numpy as np
-import qps
-from harness import CORPUS, Array, fastest, least_seconds, scratch, table
 from scipy.optimize import nnls
 from sklearn.decomposition import NMF
+
+import qps
+from harness import CORPUS, Array, fastest, least_seconds, scratch, table
 
 FOLDER = CORPUS / "maros-meszaros"
 

@@ -110,6 +110,13 @@ fn overlapping_peaks_are_fitted_to_the_noise() {
 }
 
 #[test]
+fn nearly_opposite_columns_combine_to_a_new_direction() {
+    let a = [vec![1.0, -1.0], vec![0.0, 2e-7]];
+    let solution = fit(&a, &[1.0, 1.0], &[]);
+    assert!(solution.objective < 1e-9, "{}", solution.objective);
+}
+
+#[test]
 fn empty_and_repeated_columns() {
     let solution = fit(
         &[vec![0.0, 1.0, 1.0], vec![0.0, 2.0, 2.0]],

@@ -125,6 +125,20 @@ fn a_distant_optimum_is_not_called_unbounded() {
 }
 
 #[test]
+fn huge_bounds_that_never_bind_change_nothing() {
+    for huge in [1e8, 1e12, 1e30] {
+        let mut plan = program(2);
+        plan.maximize(Quadratic::linear(&[3.0, 5.0]));
+        plan.constrain("a", Quadratic::linear(&[3.0, 2.0]), AtMost, 1.8);
+        plan.constrain("b", Quadratic::linear(&[1.0, 7.0]), AtMost, 4.4);
+        plan.bound(0, -huge, huge).bound(1, -huge, huge);
+        assert_near(&optimum(&plan, &[]).x, &[0.2, 0.6], 1e-12);
+        plan.ball("loose", &[0.0, 0.0], 2.0);
+        assert_near(&optimum(&plan, &[]).x, &[0.2, 0.6], 1e-9);
+    }
+}
+
+#[test]
 fn an_infimum_that_is_not_attained_comes_with_a_warning() {
     let mut slope = program(2);
     slope

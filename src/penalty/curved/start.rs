@@ -5,7 +5,7 @@ use faer::{Col, Mat, Side};
 
 use super::audit::{audit, undefined_at};
 use crate::linalg::sweep::{dot, largest};
-use crate::penalty::standard::{Standard, Term};
+use crate::penalty::standard::{FAR, Standard, Term};
 use crate::penalty::{Error, Result};
 
 /// Newton's method that has not converged by now is following a slope to infinity.
@@ -174,7 +174,9 @@ impl Start {
             (value / slope).min((2.0 * value / curvature).sqrt())
         };
         let distances = standard.rows.iter().map(|row| distance_to(&row.term));
-        let mut distances: Vec<f64> = distances.filter(|distance| distance.is_normal()).collect();
+        let mut distances: Vec<f64> = distances
+            .filter(|&length| length.is_normal() && length < FAR)
+            .collect();
         distances.sort_by(f64::total_cmp);
         let distance = distances.get(distances.len() / 2).copied().unwrap_or(1.0);
 

@@ -11,6 +11,9 @@ pub(crate) use term::{Polynomial, Term};
 
 use super::Program;
 
+/// A bound this far away mostly stands in for none, and says nothing of a program's scale.
+pub(crate) const FAR: f64 = 1e9;
+
 /// A checked program in standard form. The variables of a geometric one are logarithms.
 pub(crate) struct Standard<'a> {
     /// The program as the user wrote it.

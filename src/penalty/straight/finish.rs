@@ -31,25 +31,32 @@ pub(super) fn finish(
     ridge: &mut Ridge,
     proceed: &dyn Fn() -> Result<(), Halt>,
 ) -> Result<(), Halt> {
-    let mut previous = f64::INFINITY;
     let least_squares = matches!(objective, Term::LeastSquares { .. });
-    for round in 0..MAX_ROUNDS {
+    let (mut last_error, mut last_value) = (f64::INFINITY, f64::INFINITY);
+    for _ in 0..MAX_ROUNDS {
         settle(walk);
         let violated = violated_rows(walk);
         if !violated.is_empty() {
             restore(walk, &violated, proceed)?;
             settle(walk);
         }
-        let (imbalance, error) = imbalance(walk, objective);
-        let settled = error <= SETTLED || (error <= TOLERABLE && error > 0.5 * previous);
-        // Least squares have an exact gradient, which wins back the digits that `AᵀA` lost.
-        if objective.is_constant() || (settled && (round >= 2 || !least_squares)) {
+        let x = walk.scaled.unscale(walk.x(), |_| false);
+        let (imbalance, error) = imbalance(walk, objective, &x);
+        let balanced = error <= SETTLED || (error <= TOLERABLE && error > 0.5 * last_error);
+        // The residuals of least squares show gains that `AᵀA` is too coarse to show.
+        let value = if least_squares {
+            objective.value(&x)
+        } else {
+            last_value
+        };
+        let gaining = value < (1.0 - TOLERABLE) * last_value;
+        if objective.is_constant() || (balanced && !gaining) {
             break;
         }
-        if !settled && error > RELAXATION * previous && ridge.relax(RELAXATION) {
+        if error > RELAXATION * last_error && ridge.relax(RELAXATION) {
             walk.tableau.set_ridge(&ridge.weights);
         }
-        previous = error;
+        (last_error, last_value) = (error, value);
         descend(walk, imbalance, proceed)?;
         if !least_squares && walk.scaled.falls_along(walk.velocity()) {
             return Err(Halt::Unbounded(
@@ -116,14 +123,14 @@ fn violated_rows(walk: &Walk) -> Vec<usize> {
 }
 
 /// The gradient of the Lagrangian, and its largest entry relative to the terms that cancel in it.
-fn imbalance(walk: &Walk, objective: &Term) -> (Vec<f64>, f64) {
+/// `x` is the walk's point in the user's units.
+fn imbalance(walk: &Walk, objective: &Term, x: &[f64]) -> (Vec<f64>, f64) {
     let scaled = walk.scaled;
-    let x = scaled.unscale(walk.x(), |_| false);
     let reach: Vec<f64> = x.iter().map(|value| value.abs()).collect();
     let (mut imbalance, mut terms) = (vec![0.0; x.len()], vec![0.0; x.len()]);
     let unit = |j: usize| scaled.gain * scaled.units[j];
-    objective.gradient(&x, |j, part| imbalance[j] += unit(j) * part);
-    objective.gradient_sizes(&x, &reach, |j, size| terms[j] += unit(j) * size);
+    objective.gradient(x, |j, part| imbalance[j] += unit(j) * part);
+    objective.gradient_sizes(x, &reach, |j, size| terms[j] += unit(j) * size);
     for (row, multiplier) in walk.multipliers().iter().enumerate() {
         for (j, a) in scaled.rows.row(row) {
             imbalance[j] += multiplier * a;

@@ -3,7 +3,7 @@
 use super::scaled::{Scaled, reciprocal_unit};
 use crate::linalg::sweep::largest;
 use crate::penalty::Proximal;
-use crate::penalty::standard::{Curvature, Standard};
+use crate::penalty::standard::{Curvature, FAR, Standard};
 
 /// Without curvature of its own, the path starts about this many times farther out than the
 /// constraints lie. Farther is nearer to the true path, but takes more knots.
@@ -14,7 +14,7 @@ const SHARE: (f64, f64) = (1e-6, 1e-3);
 /// The term is never relaxed below this fraction of the diagonal, near which rounding takes over.
 const LEAST_SHARE: f64 = 1e-13;
 /// Nor below this fraction of its first value.
-const LEAST_RELAXATION: f64 = 1e-12;
+const LEAST_RELAXATION: f64 = 1e-24;
 
 /// The weights of the term `½ Σ weightⱼ·xⱼ²`.
 pub(super) struct Ridge {
@@ -26,8 +26,9 @@ impl Ridge {
     /// Weights for the variables in which the objective is not strictly convex.
     pub fn new(scaled: &Scaled, standard: &Standard) -> Self {
         let diagonal = scaled.hessian.diagonal();
-        let slope = typical(&scaled.linear);
-        let natural = match (slope, typical(&scaled.bounds)) {
+        let slope = typical(&scaled.linear, f64::INFINITY);
+        let distance = typical(&scaled.bounds, FAR).or(typical(&scaled.bounds, f64::INFINITY));
+        let natural = match (slope, distance) {
             // A logarithm that starts far out would overflow when it is turned back.
             (Some(_), _) if standard.logarithmic => largest(&scaled.linear) / DISTANCE,
             (Some(slope), Some(distance)) => slope / (DISTANCE * distance),
@@ -68,12 +69,12 @@ impl Ridge {
     }
 }
 
-/// The median magnitude of the values that are not zero.
-fn typical(values: &[f64]) -> Option<f64> {
+/// The median of the magnitudes between zero and `limit`.
+fn typical(values: &[f64], limit: f64) -> Option<f64> {
     let mut sizes: Vec<f64> = values
         .iter()
         .map(|v| v.abs())
-        .filter(|&v| v > 0.0)
+        .filter(|&v| v > 0.0 && v < limit)
         .collect();
     let middle = sizes.len().checked_sub(1)? / 2;
     Some(*sizes.select_nth_unstable_by(middle, f64::total_cmp).1)
