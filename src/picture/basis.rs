@@ -2,12 +2,10 @@
 //!
 //! These conversions are part of every solve, so each is one parallel, vectorised pass.
 
-use pulp::Arch;
-use rayon::prelude::*;
-
+use super::runs::for_each_run;
 use super::samples::{Sample, typed};
 use super::{Depth, Picture};
-use crate::grid::Plane;
+use crate::grid::{Plane, vectorised};
 
 /// Pixels in one parallel task: enough that handing it over costs little.
 const TASK: usize = 1 << 15;
@@ -106,17 +104,15 @@ impl Picture {
     }
 }
 
-/// Calls `kernel` on matching runs of `from` and `to`, in parallel and with the widest vectors.
-fn convert<A: Sync, B: Send>(from: &[A], to: &mut [B], kernel: impl Fn(&A) -> B + Sync + Copy) {
-    let tasks = from.par_chunks(TASK).zip(to.par_chunks_mut(TASK));
-    tasks.for_each(|(from, to)| {
-        Arch::new().dispatch(
+/// Sets each of `to` to the `kernel` of its partner in `from`.
+fn convert<A: Sync, B: Sample>(from: &[A], to: &mut [B], kernel: impl Fn(&A) -> B + Sync + Copy) {
+    for_each_run(to, TASK, |start, to| {
+        vectorised(
             #[inline(always)]
-            || {
-                let kernel = kernel;
-                to.iter_mut()
-                    .zip(from)
-                    .for_each(|(to, from)| *to = kernel(from));
+            move || {
+                for (to, from) in to.iter_mut().zip(&from[start..]) {
+                    *to = kernel(from);
+                }
             },
         );
     });
@@ -138,19 +134,22 @@ fn write_grey<T: Sample>(values: &[f64], samples: &mut [T]) {
 }
 
 fn write_colour<T: Sample>(planes: [&[f64]; 3], space: ColorSpace, samples: &mut [T]) {
-    let tasks = samples.as_chunks_mut().0.par_chunks_mut(TASK).enumerate();
-    tasks.for_each(|(task, pixels): (usize, &mut [[T; 3]])| {
-        let [a, b, c] = planes.map(|plane| &plane[task * TASK..]);
-        Arch::new().dispatch(
-            #[inline(always)]
-            move || {
-                for (((pixel, &a), &b), &c) in pixels.iter_mut().zip(a).zip(b).zip(c) {
-                    let [r, g, b] = space.synthesis([a, b, c]);
-                    *pixel = [T::from_value(r), T::from_value(g), T::from_value(b)];
-                }
-            },
-        );
-    });
+    for_each_run(
+        samples.as_chunks_mut().0,
+        TASK,
+        |start, pixels: &mut [[T; 3]]| {
+            let [a, b, c] = planes.map(|plane| &plane[start..]);
+            vectorised(
+                #[inline(always)]
+                move || {
+                    for (((pixel, &a), &b), &c) in pixels.iter_mut().zip(a).zip(b).zip(c) {
+                        let [r, g, b] = space.synthesis([a, b, c]);
+                        *pixel = [T::from_value(r), T::from_value(g), T::from_value(b)];
+                    }
+                },
+            );
+        },
+    );
 }
 
 const NO_RANGE: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
@@ -166,6 +165,8 @@ fn widen<T: PartialOrd>(a: (T, T), b: (T, T)) -> (T, T) {
 fn extremes<T: Sample>(samples: &[T]) -> (f64, f64) {
     /// Running extremes kept side by side, so that floats vectorise too.
     const LANES: usize = 32;
+    /// Samples in one task. Comparing them is quicker than converting them.
+    const SHARE: usize = 16 * TASK;
     let of_task = |samples: &[T]| {
         let (groups, rest) = samples.as_chunks::<LANES>();
         let (mut lows, mut highs) = ([samples[0]; LANES], [samples[0]; LANES]);
@@ -180,8 +181,10 @@ fn extremes<T: Sample>(samples: &[T]) -> (f64, f64) {
             widen(range, (sample.value(), sample.value()))
         })
     };
-    samples
-        .par_chunks(16 * TASK)
-        .map(of_task)
-        .reduce(|| NO_RANGE, widen)
+    let mut ranges = vec![[0.0; 2]; samples.len().div_ceil(SHARE)];
+    for_each_run(&mut ranges, 1, |task, range| {
+        let rest = &samples[task * SHARE..];
+        range[0] = of_task(&rest[..SHARE.min(rest.len())]).into();
+    });
+    ranges.into_iter().map(Into::into).fold(NO_RANGE, widen)
 }

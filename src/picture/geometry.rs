@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
+use super::runs::for_each_run;
 use super::samples::{Sample, typed};
 use super::{Alpha, Picture, Samples};
 use crate::{Error, Result};
@@ -102,9 +101,9 @@ impl View {
         const ROWS: usize = 32;
         let from = samples.as_chunks::<CHANNELS>().0;
         let mut result = vec![T::default(); self.width * self.height * CHANNELS];
-        let tasks = result.as_chunks_mut().0.par_chunks_mut(ROWS * self.width);
-        tasks.enumerate().for_each(|(task, rows)| {
-            for (y, row) in (task * ROWS..).zip(rows.chunks_exact_mut(self.width)) {
+        for_each_run(&mut result, ROWS * self.width * CHANNELS, |first, rows| {
+            let top = first / (self.width * CHANNELS);
+            for (y, row) in (top..).zip(rows.as_chunks_mut().0.chunks_exact_mut(self.width)) {
                 let start = self.origin + y as isize * self.down;
                 for (x, pixel) in (0..).zip(row) {
                     *pixel = from[(start + x * self.across) as usize];

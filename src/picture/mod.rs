@@ -9,6 +9,7 @@ mod ifd;
 mod metadata;
 mod quality;
 mod read;
+mod runs;
 mod samples;
 mod write;
 
