@@ -45,7 +45,8 @@ paths of convex programs.";
 
 #[derive(Parser)]
 #[command(name = "tvpath", bin_name = "tvpath", version, max_term_width = 100)]
-#[command(about = ABOUT, after_help = EXAMPLES)]
+#[command(about = "Total-variation denoising along the regularization path")]
+#[command(long_about = ABOUT, after_help = EXAMPLES)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

@@ -57,7 +57,7 @@ fn mistakes_are_named_and_leave_nothing() {
         ("denoise a.png --rho nan", 2, "finite"),
         ("denoise a.png --tolerance 0", 2, "above 0"),
         ("denoise a.png --model rof", 2, "isotropic"),
-        ("denoise a.png --roh 1", 2, "--rho"),
+        ("denoise a.png --modle tv", 2, "--model"),
         ("denoise a.png --crop 9x9+60+0", 2, "64×48"),
         ("denoise a.png -o x.gif", 2, "use png, jpg, tif or webp"),
         ("denoise a.png -o x.png --depth float", 2, "write a TIFF"),

@@ -1,7 +1,9 @@
-//! The public test files, beside ImageMagick as the independent reader.
+//! The public test files, beside two independent readers: ImageMagick and the `tiff` crate.
 
 use std::process::Command;
 
+use tiff::decoder::{Decoder, DecodingResult};
+use tiff::tags::Tag;
 use tvpath::{Denoiser, Settings};
 
 use super::*;
@@ -51,6 +53,32 @@ fn seen(file: &Path) -> (Vec<u8>, Vec<u16>) {
     )
 }
 
+/// The colour type and the interleaved bytes of all pages, if the `tiff` crate reads them upright.
+/// Unlike ImageMagick, it keeps every bit of wide samples, and reads planar grey with alpha.
+fn seen_exactly(file: &Path) -> Option<(tiff::ColorType, Vec<u8>)> {
+    let mut decoder = Decoder::new(std::fs::File::open(file).unwrap()).ok()?;
+    let (colour, mut interleaved) = (decoder.colortype().ok()?, Vec::new());
+    if decoder.get_tag_u32(Tag::Orientation).unwrap_or(1) != 1 || colour.bit_depth() < 8 {
+        return None;
+    }
+    loop {
+        let mut page = DecodingResult::U8(Vec::new());
+        let planes = decoder.read_image_to_buffer(&mut page).ok()?.planes;
+        let page = page.as_buffer(0);
+        let samples: Vec<_> = page
+            .as_bytes()
+            .chunks(usize::from(colour.bit_depth() / 8))
+            .collect();
+        let in_plane = samples.len() / planes;
+        interleaved
+            .extend((0..samples.len()).flat_map(|i| samples[i % planes * in_plane + i / planes]));
+        if !decoder.more_images() {
+            return Some((colour, interleaved));
+        }
+        decoder.next_image().ok()?;
+    }
+}
+
 /// Each file of `folder` comes back at ρ = 0 within `rounding(name)` 65535ths, or is `refused`.
 fn comes_back(folder: &str, refused: &[(&str, &str)], rounding: impl Fn(&str) -> u16) {
     let scratch = tempfile::tempdir().unwrap();
@@ -89,6 +117,12 @@ fn comes_back(folder: &str, refused: &[(&str, &str)], rounding: impl Fn(&str) ->
         )
         .unwrap();
 
+        if let (Some(theirs), Some(ours)) = (seen_exactly(&file), seen_exactly(&result))
+            && theirs.0 == ours.0
+        {
+            assert!(theirs == ours, "{name}");
+            continue;
+        }
         let ((their_sizes, theirs), (our_sizes, ours)) = (seen(&file), seen(&result));
         assert_eq!(their_sizes, our_sizes, "{name}");
         let error = theirs

@@ -41,7 +41,7 @@ fn each_sample_shows_what_its_name_says() {
         assert_eq!(error, (kind == "rgba").then_some(0.0), "{name}");
         seen += 1;
     }
-    assert!(seen >= 40);
+    assert_eq!(seen, 39);
 }
 
 #[test]

@@ -98,11 +98,11 @@ impl<R: Read + Seek> Parser<R> {
                 .entry(tag)
                 .or_insert_with(|| self.field(entry, place));
         }
-        // Some writers end the file without the last link.
-        let place = start + entries.len() as u64;
+        // A link that is cut off leads nowhere. That matters to pages, but not to EXIF tables.
+        let (target, place) = (u64::MAX, start + entries.len() as u64);
         Ok((
             directory,
-            self.link(place).unwrap_or(Link { target: 0, place }),
+            self.link(place).unwrap_or(Link { target, place }),
         ))
     }
 

@@ -70,6 +70,10 @@ pub(super) fn interpret(codes: Samples, layout: &Layout, reading: &mut Reading) 
     let (alpha, premultiplied) = alpha(layout).unzip();
     let mut profile = directory.bytes(tag::ICC_PROFILE).map(Vec::from);
 
+    if profile.is_none() && directory.has(tag::ICC_PROFILE) {
+        reading.notice("its colour profile cannot be read");
+    }
+
     let mut samples = if layout.photometric == Photometric::Palette {
         colours = 3;
         look_up(&codes, layout)?
