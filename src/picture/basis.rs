@@ -83,8 +83,9 @@ impl Picture {
                 _ => write_colour([0, 1, 2].map(|c| planes[c].values()), space, samples),
             }
             for (hidden, _) in self.stand_ins() {
-                for index in hidden * self.channels..(hidden + 1) * self.channels {
-                    samples[index] = Sample::from_value(self.samples.value(index));
+                let first = hidden * self.channels;
+                for (index, sample) in (first..).zip(&mut samples[first..][..self.channels]) {
+                    *sample = Sample::from_value(self.samples.value(index));
                 }
             }
         });

@@ -81,9 +81,7 @@ impl Arguments {
         let inputs: Vec<_> = jobs.iter().map(|job| &job.input).collect();
         let store = self.options.store(&inputs);
         match &jobs[0].place {
-            Place::File(path) => {
-                drop(self.writing.target(path, settings.depth, &store, console)?)
-            }
+            Place::File(path) => _ = self.writing.target(path, settings.depth, &store, console)?,
             Place::InFolder { folder, .. } => store.check_folder(folder)?,
         }
         let (reference, budget) = (self.options.reference()?, Budget::new(self.memory));
