@@ -8,12 +8,6 @@ use super::Kernel;
 use crate::grid::Plane;
 
 impl Kernel {
-    /// The eigenvalue of `K` at each coefficient of the cosine transform, if it has any there.
-    pub(crate) fn spectrum(&self, width: usize, height: usize) -> Option<Plane> {
-        self.is_symmetric()
-            .then(|| self.response(width, height, f64::cos, f64::cos))
-    }
-
     /// The share of each cosine wave's energy that the blur keeps, away from the borders.
     ///
     /// For a symmetric kernel this is the spectrum of `KᵀK`. For any other it is nearly the

@@ -1,3 +1,5 @@
+use std::f64::consts::PI;
+
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -96,29 +98,36 @@ fn a_bright_pixel_becomes_the_kernel_about_its_centre() {
 }
 
 #[test]
-fn the_spectrum_of_a_symmetric_kernel_blurs_alike() {
+fn the_power_of_a_symmetric_kernel_is_the_spectrum_of_two_blurs() {
     let plane = random(23, 14, &mut Pcg64::seed_from_u64(3));
     let padded = Kernel::new(4, 1, vec![0.0, 1.0, 3.0, 1.0]);
     for kernel in [Kernel::gaussian(1.2), Kernel::motion(6.0, 90.0), padded] {
         let (kernel, cosine, mut filtered) = (kernel.unwrap(), Cosine::new(23, 14), plane.clone());
-        let spectrum = kernel.spectrum(23, 14).unwrap();
+        let spectrum = kernel.power(23, 14);
+        assert!(kernel.is_symmetric());
         cosine.filter(&mut filtered, &cosine.spectrum(|x, y, _| spectrum[(x, y)]));
-        assert_close(filtered.values(), plain(&kernel, &plane).values(), 1e-13);
+        assert_close(
+            filtered.values(),
+            plain(&kernel, &plain(&kernel, &plane)).values(),
+            1e-13,
+        );
     }
     for kernel in [Kernel::motion(5.0, 45.0), Kernel::new(2, 1, vec![1.0; 2])] {
-        assert!(kernel.unwrap().spectrum(23, 14).is_none());
+        assert!(!kernel.unwrap().is_symmetric());
     }
 }
 
 #[test]
 fn the_power_is_the_energy_that_a_wave_keeps() {
     let kernel = Kernel::new(3, 2, vec![1.0, 0.0, 2.0, 5.0, 1.0, 0.0]).unwrap();
-    let (power, cosine) = (kernel.power(200, 150), Cosine::new(200, 150));
+    let power = kernel.power(200, 150);
+    let cosine = |k: usize, i: usize, n: f64| (PI * k as f64 * (i as f64 + 0.5) / n).cos();
     for frequency in [(0, 0), (30, 70), (120, 15), (160, 140)] {
-        let mut wave = Plane::from_fn(200, 150, |x, y| f64::from((x, y) == frequency));
-        cosine.inverse(&mut wave);
+        let wave = Plane::from_fn(200, 150, |x, y| {
+            cosine(frequency.0, x, 200.0) * cosine(frequency.1, y, 150.0)
+        });
         let kept = blurred::<f64>(&kernel, &wave);
-        assert!((dot(&kept, &kept) - power[frequency]).abs() < 0.01);
+        assert!((dot(&kept, &kept) / dot(&wave, &wave) - power[frequency]).abs() < 0.01);
     }
 }
 

@@ -1,4 +1,4 @@
-//! The two-dimensional cosine transform (the orthonormal DCT-II).
+//! Filters under the two-dimensional cosine transform (the orthonormal DCT-II).
 //!
 //! It diagonalises the Laplacian `L = DᵀD`, and every blur with mirrored borders whose kernel is
 //! symmetric in both axes. Coefficient `(x, y)` has `x` half-waves across and `y` down.
@@ -56,18 +56,6 @@ impl<T: Real> Cosine<T> {
         }
     }
 
-    /// Replaces a plane by its coefficients.
-    pub fn forward(&self, plane: &mut Plane<T>) {
-        self.rows(plane, Domain::Coefficients);
-        self.columns(plane, Domain::Samples, Domain::Coefficients, |_, _| ());
-    }
-
-    /// Replaces coefficients by their plane.
-    pub fn inverse(&self, plane: &mut Plane<T>) {
-        self.columns(plane, Domain::Coefficients, Domain::Samples, |_, _| ());
-        self.rows(plane, Domain::Samples);
-    }
-
     /// Tabulates `factor(x, y, λ)`, where `λ` is the Laplacian's eigenvalue at `(x, y)`.
     pub fn spectrum(&self, factor: impl Fn(usize, usize, f64) -> f64 + Sync) -> Spectrum<T> {
         let (width, height) = (self.across.length(), self.down.length());
@@ -85,7 +73,7 @@ impl<T: Real> Cosine<T> {
         Spectrum { factors }
     }
 
-    /// Multiplies each of a plane's coefficients by its factor, in three passes and not five.
+    /// Multiplies each of a plane's coefficients by its factor.
     pub fn filter(&self, plane: &mut Plane<T>, spectrum: &Spectrum<T>) {
         self.edit(
             plane,
@@ -122,7 +110,7 @@ impl<T: Real> Cosine<T> {
     /// Transforms, lets `edit` change the coefficients of each pair of columns, and transforms back.
     fn edit(&self, plane: &mut Plane<T>, edit: impl Fn(usize, &mut [Complex<T>]) + Sync) {
         self.rows(plane, Domain::Coefficients);
-        self.columns(plane, Domain::Samples, Domain::Samples, edit);
+        self.columns(plane, edit);
         self.rows(plane, Domain::Samples);
     }
 
@@ -172,14 +160,8 @@ impl<T: Real> Cosine<T> {
         }
     }
 
-    /// Takes every pair of columns from one domain, through `edit` of its coefficients, to another.
-    fn columns(
-        &self,
-        plane: &mut Plane<T>,
-        from: Domain,
-        to: Domain,
-        edit: impl Fn(usize, &mut [Complex<T>]) + Sync,
-    ) {
+    /// Transforms every pair of columns, edits it and transforms it back, while it is in the cache.
+    fn columns(&self, plane: &mut Plane<T>, edit: impl Fn(usize, &mut [Complex<T>]) + Sync) {
         let height = self.down.length();
         assert_eq!(plane.height(), height);
         let tasks = (plane.pixels() / TASK).clamp(1, 2 * rayon::current_num_threads());
@@ -191,10 +173,6 @@ impl<T: Real> Cosine<T> {
                 panel.push(piece);
             }
         }
-        let place = |domain, y| match domain {
-            Domain::Samples => self.down.place(y),
-            Domain::Coefficients => y,
-        };
         // An odd number of cache lines, so that the strip's lines do not evict each other.
         let stride = height.next_multiple_of(16) + 8;
         let panels = panels.into_par_iter().enumerate();
@@ -204,7 +182,11 @@ impl<T: Real> Cosine<T> {
             for left in (0..width).step_by(2 * STRIP) {
                 let strip = left..width.min(left + 2 * STRIP);
                 for (y, row) in rows.iter().enumerate() {
-                    gather(&row[strip.clone()], &mut lines[place(from, y)..], stride);
+                    gather(
+                        &row[strip.clone()],
+                        &mut lines[self.down.place(y)..],
+                        stride,
+                    );
                 }
                 let pairs = lines.chunks_mut(stride).take(strip.len().div_ceil(2));
                 for (pair, line) in ((panel * span + left) / 2..).zip(pairs) {
@@ -212,18 +194,18 @@ impl<T: Real> Cosine<T> {
                     vectorised(
                         #[inline(always)]
                         || {
-                            if from == Domain::Samples {
-                                self.down.analyse(line, &mut scratch);
-                            }
+                            self.down.analyse(line, &mut scratch);
                             edit(pair, line);
-                            if to == Domain::Samples {
-                                self.down.synthesise(line, &mut scratch);
-                            }
+                            self.down.synthesise(line, &mut scratch);
                         },
                     );
                 }
                 for (y, row) in rows.iter_mut().enumerate() {
-                    scatter(&lines[place(to, y)..], stride, &mut row[strip.clone()]);
+                    scatter(
+                        &lines[self.down.place(y)..],
+                        stride,
+                        &mut row[strip.clone()],
+                    );
                 }
             }
         });

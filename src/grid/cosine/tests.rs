@@ -25,10 +25,15 @@ fn assert_close<T: Real>(found: &Plane<T>, expected: &Plane, tolerance: f64) {
     }
 }
 
-/// The transform by its definition.
-fn plain(plane: &Plane) -> Plane {
+/// The transform or its inverse, by the definition.
+fn plain(plane: &Plane, to: Domain) -> Plane {
     let waves = |n: usize| {
         Plane::from_fn(n, n, |i, k| {
+            let (i, k) = if to == Domain::Coefficients {
+                (i, k)
+            } else {
+                (k, i)
+            };
             let scale = if k == 0 { 1.0 } else { 2.0 } / n as f64;
             scale.sqrt() * (PI * (i as f64 + 0.5) * k as f64 / n as f64).cos()
         })
@@ -52,21 +57,22 @@ fn laplacian(u: &Plane) -> Plane {
     })
 }
 
-fn round_trip<T: Real>(tolerance: f64) {
-    for (width, height) in SIZES {
-        let (cosine, input) = (Cosine::new(width, height), random(width, height));
-        let mut plane = input.map(T::of);
-        cosine.forward(&mut plane);
-        assert_close(&plane, &plain(&input), 100.0 * tolerance);
-        cosine.inverse(&mut plane);
-        assert_close(&plane, &input, tolerance);
-    }
-}
-
 #[test]
-fn the_transform_matches_its_definition_and_inverts() {
-    round_trip::<f64>(1e-13);
-    round_trip::<f32>(1e-5);
+fn filtering_matches_its_definition_in_both_precisions() {
+    fn filtered<T: Real>(input: &Plane, factors: &Plane) -> Plane<T> {
+        let (cosine, mut plane) = (Cosine::new(input.width(), input.height()), input.map(T::of));
+        cosine.filter(&mut plane, &cosine.spectrum(|x, y, _| factors[(x, y)]));
+        plane
+    }
+    for (width, height) in SIZES {
+        let input = random(width, height);
+        let factors = input.map(|value| (100.0 * value).sin());
+        let coefficients = plain(&input, Domain::Coefficients);
+        let product = Plane::from_fn(width, height, |x, y| coefficients[(x, y)] * factors[(x, y)]);
+        let expected = plain(&product, Domain::Samples);
+        assert_close(&filtered::<f64>(&input, &factors), &expected, 1e-12);
+        assert_close(&filtered::<f32>(&input, &factors), &expected, 1e-5);
+    }
 }
 
 #[test]

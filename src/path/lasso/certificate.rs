@@ -10,12 +10,20 @@
 //! the same formula, with `δ` the length of a step against `∇f(u) + Lφ` that keeps `u` in its domain.
 
 use super::edges::{Edges, laplacian_row, sum_rows};
+use super::envelope::feasible;
 use crate::grid::{Plane, Real};
 use crate::path::{Estimate, Loss, Method, Noise};
 
 /// Near the minimiser `s` falls in proportion to the true error, so its root is far too large. Where
 /// nothing is proven anyway, the measure follows `s` itself below this share of the values' range.
 const KNEE: f64 = 1.0 / 512.0;
+
+/// A blur hides errors from the gradient: at ordinary weights the true distance is tens of times the
+/// measure. So the measure is raised, by at most this factor...
+const BLUR_GAIN: f64 = 8.0;
+/// ...and less below this weight, on the scale of the values, where the default tolerance is
+/// already much finer.
+const FAINT_WEIGHT: f64 = 1.0 / 128.0;
 
 /// What a pair of primal and dual points shows.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +37,8 @@ pub(super) struct Certificate {
     sensitivity: [f64; 2],
     /// The slack below which the error follows its square. It is 0 for a proof.
     knee: f64,
+    /// The factor on the error. It is 1 without a blur.
+    gain: f64,
     proves: bool,
 }
 
@@ -57,15 +67,18 @@ impl Certificate {
         };
         let misfit = misfit(observed, loss, compliance, image, &potential);
         let weight = compliance / image.pixels() as f64;
+        let span = if loss.is_plain() { 0.0 } else { span(observed) };
         Self {
             objective: loss.value(observed, image) + rho * length,
             misfit,
             slack: (weight * slack).sqrt(),
             sensitivity: [8.0 * compliance, weight * length],
-            knee: if loss.is_plain() {
-                0.0
-            } else {
-                KNEE * span(observed)
+            knee: KNEE * span,
+            gain: match loss.blur {
+                None => 1.0,
+                Some(_) => {
+                    (BLUR_GAIN * rho * compliance / (FAINT_WEIGHT * span)).clamp(1.0, BLUR_GAIN)
+                }
             },
             proves: loss.is_plain(),
         }
@@ -80,12 +93,12 @@ impl Certificate {
             true => self.slack * (self.slack / self.knee),
             false => self.slack,
         };
-        0.5 * self.misfit + (0.5 * self.misfit).hypot(slack)
+        self.gain * (0.5 * self.misfit + (0.5 * self.misfit).hypot(slack))
     }
 
     /// The error that remains at the minimiser, if the potential is uncertain by `rounding`.
     pub fn floor(&self, rounding: f64) -> f64 {
-        self.sensitivity[0] * rounding + (self.sensitivity[1] * rounding).sqrt()
+        self.gain * (self.sensitivity[0] * rounding + (self.sensitivity[1] * rounding).sqrt())
     }
 
     pub fn estimate(&self, image: Plane, converged: bool, method: Method) -> Estimate {
@@ -141,44 +154,4 @@ fn clamp_counts(loss: &Loss, image: &mut Plane) {
 fn span(plane: &Plane) -> f64 {
     let values = || plane.values().iter().copied();
     values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
-}
-
-/// A potential near the given one whose differences are at most `rho`.
-///
-/// It is the mean of the greatest such potential below and the least above. Unlike scaling down,
-/// this changes nothing far from a violation, which makes the bound several times tighter.
-fn feasible(potential: Plane, rho: f64) -> Plane {
-    let (mut negated, mut lower) = (potential.map(|value| -value), potential);
-    rayon::join(|| erode(&mut lower, rho), || erode(&mut negated, rho));
-    for (lower, negated) in lower.values_mut().iter_mut().zip(negated.values()) {
-        *lower = 0.5 * (*lower - negated);
-    }
-    lower
-}
-
-/// Lowers each value to the least of `value(q) + rho · (city-block distance to q)`.
-fn erode(plane: &mut Plane, rho: f64) {
-    let lower = |value: &mut f64, neighbour: f64| {
-        let limit = neighbour + rho;
-        *value = if limit < *value { limit } else { *value };
-        *value
-    };
-    // A sweep down and to the right, and one back, follow a shortest path to every pixel.
-    let mut before = vec![f64::INFINITY; plane.width()];
-    for row in plane.rows_mut() {
-        let mut left = f64::INFINITY;
-        for (value, above) in row.iter_mut().zip(&mut before) {
-            lower(value, *above);
-            left = lower(value, left);
-            *above = left;
-        }
-    }
-    for row in plane.rows_mut().rev() {
-        let mut right = f64::INFINITY;
-        for (value, below) in row.iter_mut().zip(&mut before).rev() {
-            lower(value, *below);
-            right = lower(value, right);
-            *below = right;
-        }
-    }
 }

@@ -6,23 +6,21 @@
 mod budget;
 mod certificate;
 mod edges;
+mod envelope;
+mod extremes;
 mod fixed;
 #[cfg(test)]
 mod tests;
 mod tracer;
 
-use super::{Estimate, Knot, Method, Monitor, Noise, PlanePath, Problem};
+use super::{Estimate, Knot, Method, Monitor, PlanePath, Problem};
 use crate::Result;
-use crate::grid::Plane;
-use edges::Edges;
 use fixed::{Solver, Task};
 use tracer::Tracer;
 
 /// The accuracies, as shares of the plane's contrast, that a start in mid-path is solved to. The
 /// first tells whether the support is small enough; from the second it is found in a few steps.
 const LANDING_TOLERANCES: [f64; 2] = [1e-2, 1e-4];
-/// A weight below this share of the plane's contrast is lost in the rounding of the pixels.
-const LEAST_WEIGHT: f64 = 1e-11;
 /// The share of a call's progress that a whole budget of knots stands for.
 const SHARE_OF_TRACING: f64 = 0.75;
 
@@ -171,56 +169,5 @@ impl Lasso {
         self.solver.solve(&task, &|done| {
             monitor.report(rho, knots, traced + share * done)
         })
-    }
-
-    fn least_weight(&self) -> f64 {
-        match self.problem.loss.noise {
-            Noise::Gaussian => LEAST_WEIGHT * self.contrast,
-            // The counts' loss has slopes near 1 on any scale.
-            Noise::Poisson => LEAST_WEIGHT,
-        }
-    }
-
-    /// Whether the minimiser at `rho` is the input, up to rounding.
-    fn is_negligible(&self, rho: f64) -> bool {
-        self.problem.loss.blur.is_none() && rho < self.least_weight()
-    }
-
-    /// The top of the path.
-    fn blank(&self) -> Estimate {
-        let Problem { observed, loss, .. } = &self.problem;
-        let constant = observed.values().iter().all(|&w| w == observed.values()[0]);
-        let image = if constant {
-            observed.clone()
-        } else {
-            loss.blank(observed)
-        };
-        let method = if self.budget > 0 {
-            Method::Knots
-        } else {
-            Method::Iterative
-        };
-        self.closed_form(image, 0.0, 0.0, method)
-    }
-
-    /// The bottom of the path. No pixel of the minimiser is further from the input than `|Lφ| ≤ 4ρ`.
-    fn input(&self, rho: f64, tolerance: f64, method: Method) -> Estimate {
-        let observed = &self.problem.observed;
-        let length: f64 = Edges::of(observed).values().iter().map(|x| x.abs()).sum();
-        Estimate {
-            converged: !self.problem.loss.is_plain() || 4.0 * rho <= tolerance,
-            ..self.closed_form(observed.clone(), rho * length, 4.0 * rho, method)
-        }
-    }
-
-    fn closed_form(&self, image: Plane, penalty: f64, distance: f64, method: Method) -> Estimate {
-        let Problem { observed, loss, .. } = &self.problem;
-        Estimate {
-            objective: loss.value(observed, &image) + penalty,
-            image,
-            error_bound: loss.is_plain().then_some(distance),
-            converged: true,
-            method,
-        }
     }
 }

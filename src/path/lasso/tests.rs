@@ -9,8 +9,9 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::*;
+use crate::grid::Plane;
 use crate::grid::blur::Kernel;
-use crate::path::{KnotEvent, Loss, Model};
+use crate::path::{KnotEvent, Loss, Model, Noise};
 
 const SIZES: [(usize, usize); 8] = [
     (1, 1),

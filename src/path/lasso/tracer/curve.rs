@@ -5,7 +5,8 @@
 //! rounding. Under Poisson noise an Euler step predicts and the corrector returns to the curve, so
 //! errors do not add up; aiming each step at the next event is Newton's method for its place.
 
-use super::{Point, Stuck, TIES_ALLOWED, Tangent, Tracer};
+use super::conditions::TIES_ALLOWED;
+use super::{Point, Stuck, Tangent, Tracer};
 use crate::linalg::vector::{add_scaled, largest};
 use crate::path::Noise;
 

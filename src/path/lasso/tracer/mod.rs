@@ -4,6 +4,7 @@
 //! `x` is not zero. As ρ falls, the tracer moves `x` so that this stays true, until a correlation
 //! reaches its bound and its difference enters the support, or a coefficient reaches zero and leaves.
 
+mod conditions;
 mod curve;
 mod design;
 mod event;
@@ -19,13 +20,6 @@ use design::Design;
 use event::Event;
 use support::Support;
 
-/// Values that agree to this share of their size are tied. It allows for the rounding of a few
-/// dozen steps, and is far below any tolerance that can be asked for.
-const TIE: f64 = 1e-11;
-/// The rounding in a correlation, as a share of the terms that it is summed from.
-const ROUNDING: f64 = 1e-13;
-/// A corrected point may break an optimality condition by this many ties.
-const TIES_ALLOWED: f64 = 100.0;
 /// After this many linear steps the point is recomputed, so that rounding never adds up.
 const STEPS_PER_CORRECTION: usize = 32;
 /// A curve that yields no knot in this many steps is creeping towards a jump.
@@ -111,11 +105,6 @@ impl Tracer {
 
     pub fn rho(&self) -> f64 {
         self.point.rho
-    }
-
-    /// The least ρ at which a knot can be told from rounding.
-    pub fn floor(&self) -> f64 {
-        TIES_ALLOWED * TIES_ALLOWED * ROUNDING * self.correlation_scale
     }
 
     /// Moves towards `goal`. Passes one knot if it meets one and `may_pass`, and else stops there.
@@ -256,27 +245,5 @@ impl Tracer {
         self.steps = 0;
         self.correct()?;
         self.is_allowed().then_some(()).ok_or(Stuck)
-    }
-
-    /// Whether a corrected point meets every inequality.
-    fn is_allowed(&self) -> bool {
-        let point = &self.point;
-        let least = -TIES_ALLOWED * self.coefficient_noise();
-        let mut coefficients = point.coefficients.iter().zip(&self.support.signs);
-        largest(point.correlations.values()) <= point.rho + TIES_ALLOWED * self.correlation_noise()
-            && coefficients.all(|(x, sign)| sign * x >= least)
-            && (self.loss.noise == Noise::Gaussian
-                || point.image.values().iter().all(|&u| u >= 0.0))
-    }
-
-    /// Correlations closer than this are tied.
-    fn correlation_noise(&self) -> f64 {
-        TIE * self.point.rho + ROUNDING * self.correlation_scale
-    }
-
-    /// A coefficient smaller than this is zero.
-    fn coefficient_noise(&self) -> f64 {
-        let (level, differences) = self.point.coefficients.split_at(1);
-        TIE * largest(differences) + ROUNDING * level[0].abs()
     }
 }

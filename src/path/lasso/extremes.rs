@@ -1,0 +1,63 @@
+//! The two ends of the path, which need no solver.
+
+use super::Lasso;
+use super::edges::Edges;
+use crate::grid::Plane;
+use crate::path::{Estimate, Method, Noise, Problem};
+
+/// A weight below this share of the plane's contrast is lost in the rounding of the pixels.
+const LEAST_WEIGHT: f64 = 1e-11;
+
+impl Lasso {
+    /// The least weight that a solver is given.
+    pub(super) fn least_weight(&self) -> f64 {
+        match self.problem.loss.noise {
+            Noise::Gaussian => LEAST_WEIGHT * self.contrast,
+            // The counts' loss has slopes near 1 on any scale.
+            Noise::Poisson => LEAST_WEIGHT,
+        }
+    }
+
+    /// Whether the minimiser at `rho` is the input, up to rounding.
+    pub(super) fn is_negligible(&self, rho: f64) -> bool {
+        self.problem.loss.blur.is_none() && rho < self.least_weight()
+    }
+
+    /// The top of the path.
+    pub(super) fn blank(&self) -> Estimate {
+        let Problem { observed, loss, .. } = &self.problem;
+        let constant = observed.values().iter().all(|&w| w == observed.values()[0]);
+        let image = if constant {
+            observed.clone()
+        } else {
+            loss.blank(observed)
+        };
+        let method = if self.budget > 0 {
+            Method::Knots
+        } else {
+            Method::Iterative
+        };
+        self.closed_form(image, 0.0, 0.0, method)
+    }
+
+    /// The bottom of the path. No pixel of the minimiser is further from the input than `|Lφ| ≤ 4ρ`.
+    pub(super) fn input(&self, rho: f64, tolerance: f64, method: Method) -> Estimate {
+        let observed = &self.problem.observed;
+        let length: f64 = Edges::of(observed).values().iter().map(|x| x.abs()).sum();
+        Estimate {
+            converged: !self.problem.loss.is_plain() || 4.0 * rho <= tolerance,
+            ..self.closed_form(observed.clone(), rho * length, 4.0 * rho, method)
+        }
+    }
+
+    fn closed_form(&self, image: Plane, penalty: f64, distance: f64, method: Method) -> Estimate {
+        let Problem { observed, loss, .. } = &self.problem;
+        Estimate {
+            objective: loss.value(observed, &image) + penalty,
+            image,
+            error_bound: loss.is_plain().then_some(distance),
+            converged: true,
+            method,
+        }
+    }
+}
