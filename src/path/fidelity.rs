@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::{Loss, Noise};
 use crate::grid::blur::{Blur, Kernel};
 use crate::grid::cosine::{Cosine, Spectrum};
-use crate::grid::{Plane, Real};
+use crate::grid::{Plane, Real, vectorised};
 
 /// How far past each step the methods go. They converge for any value below 2.
 pub(super) const RELAXATION: f64 = 1.8;
@@ -160,9 +160,14 @@ fn update<T: Real>(plane: &mut Plane<T>, other: &Plane<T>, rule: impl Fn(T, T) -
         other.values().par_chunks(TASK),
     );
     tasks.into_par_iter().for_each(|(values, others)| {
-        for (value, &other) in values.iter_mut().zip(others) {
-            *value = rule(*value, other);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (value, &other) in values.iter_mut().zip(others) {
+                    *value = rule(*value, other);
+                }
+            },
+        );
     });
 }
 

@@ -17,10 +17,10 @@ use rayon::prelude::*;
 
 use super::engine::Engine;
 use super::input::Input;
-use super::lanes::{sum, vectorised};
+use super::lanes::sum;
 use super::norm::Norm;
 use super::terraces::Terraces;
-use crate::grid::Plane;
+use crate::grid::{Plane, vectorised};
 use crate::path::{Loss, Noise};
 
 /// The rows that one task judges. It is fixed, so that sums do not depend on the threads.

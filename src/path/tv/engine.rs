@@ -4,13 +4,13 @@
 //! is the dual variable. An engine promises nothing about either: they are judged from outside,
 //! row by row and in double precision, so each is free to lay them out as suits its speed.
 
-use crate::grid::Real;
+use crate::grid::{Real, vectorised};
 
 pub(super) trait Engine: Send + Sync {
     /// Turns to a new weight, from the point reached so far.
     fn aim(&mut self, rho: f64);
 
-    /// The weight last aimed at.
+    /// The weight last aimed at, as the engine rounded it.
     fn rho(&self) -> f64;
 
     fn advance(&mut self, steps: usize);
@@ -29,9 +29,13 @@ pub(super) trait Engine: Send + Sync {
 }
 
 /// Copies `from` into `to`, in the precision of `to`.
-#[inline(always)]
 pub(super) fn convert<A: Real, B: Real>(from: &[A], to: &mut [B]) {
-    for (to, from) in to.iter_mut().zip(from) {
-        *to = B::of(from.wide());
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for (to, from) in to.iter_mut().zip(from) {
+                *to = B::of(from.wide());
+            }
+        },
+    );
 }

@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 
 use super::engine::Engine;
-use super::lanes::{fold, vectorised};
+use super::lanes::fold;
 use super::norm::within;
-use crate::grid::{Plane, Real};
+use crate::grid::{Plane, Real, vectorised};
 use crate::path::Noise;
 
 /// The input `w`. Engines see `(w − origin)/unit`, so that single precision serves a dim or an

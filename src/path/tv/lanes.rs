@@ -12,13 +12,6 @@ pub(super) const LANES: usize = 16;
 
 pub(super) type Lanes<T> = [T; LANES];
 
-/// Runs `kernel` with the widest vector instructions that this processor has. The kernel, and
-/// all that it calls, must be `#[inline(always)]`.
-#[inline(always)]
-pub(super) fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(kernel)
-}
-
 /// Reduces `values` in independent lanes. Combining with `start` must change nothing.
 #[inline(always)]
 pub(super) fn fold(values: &[f64], start: f64, combine: impl Fn(f64, f64) -> f64) -> f64 {

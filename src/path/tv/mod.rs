@@ -12,6 +12,7 @@ mod norm;
 mod plan;
 mod primal_dual;
 mod result;
+mod run;
 mod schedule;
 mod spectral;
 mod terraces;
@@ -19,19 +20,21 @@ mod terraces;
 use std::marker::PhantomData;
 
 use super::blank::blank_weight;
-use super::{Estimate, Loss, Method, Model, Monitor, Noise, PlanePath, Problem};
+use super::{Estimate, Loss, Method, Model, Monitor, PlanePath, Problem};
 use crate::Result;
 use crate::grid::Plane;
 use certificate::Candidate;
 use engine::Engine;
 use input::Input;
 use norm::{Anisotropic, Isotropic, Norm};
-use plan::Stage;
+use run::Run;
 use schedule::Schedule;
 use terraces::Terraces;
 
 /// The least weight that an engine is given. Single precision can still square it.
 const LEAST_WEIGHT: f64 = 1e-18;
+/// The weight, on the engines' scale, above which terraces save more than they cost.
+const TERRACED_WEIGHT: f64 = 2.0;
 
 pub(super) fn follow(problem: Problem) -> Box<dyn PlanePath> {
     match problem.model {
@@ -46,7 +49,7 @@ struct Descent<N> {
     loss: Loss,
     rho_max: Option<f64>,
     /// The engine that ran last, which holds the warm start.
-    warm: Option<(Stage, Box<dyn Engine>)>,
+    warm: Option<Run>,
     norm: PhantomData<N>,
 }
 
@@ -110,73 +113,44 @@ impl<N: Norm> Descent<N> {
 
     /// The minimiser, and the distance from it that was reached.
     fn solve(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<(Plane, f64)> {
-        let unit = self.input.unit;
-        let weight = self.input.weight(rho).max(LEAST_WEIGHT);
-        let mut stages = plan::stages::<N>(&self.loss, weight, tolerance / unit)
-            .into_iter()
-            .peekable();
-        loop {
-            let stage = stages.next().unwrap();
-            let mut engine = self.engine_for(stage);
-            engine.aim(weight);
-            let distance = unit
-                * self.iterate(&mut *engine, stage, weight, |done| {
-                    monitor.report(rho, 0, done)
-                })?;
-            let engine = &self.warm.insert((stage, engine)).1;
-            if distance <= tolerance || stages.peek().is_none() {
-                return Ok((result::image(&self.input, &self.loss, &**engine), distance));
-            }
-        }
-    }
-
-    /// The engine of `stage`, standing where the last one stopped.
-    fn engine_for(&mut self, stage: Stage) -> Box<dyn Engine> {
-        let old = match self.warm.take() {
-            Some((last, engine))
-                if (last.kind, last.precision) == (stage.kind, stage.precision) =>
-            {
-                return engine;
-            }
-            old => old,
+        let (weight, unit) = (self.input.weight(rho).max(LEAST_WEIGHT), self.input.unit);
+        let stages = plan::stages::<N>(&self.loss, weight, tolerance / unit);
+        let mut run = match self.warm.take() {
+            Some(run) => run,
+            None => Run::start::<N>(stages[0], &self.input, &self.loss),
         };
-        let mut engine = stage.engine::<N>(&self.input, &self.loss);
-        if let Some((_, old)) = old {
-            let [mut image, mut across, mut down] = [(); 3].map(|()| vec![0.0; self.input.width()]);
-            engine.aim(old.rho());
-            for y in 0..self.input.height() {
-                old.image(y, &mut image);
-                old.flow(y, &mut across, &mut down);
-                engine.adopt(y, &image, &across, &down);
+        let mut distance = f64::INFINITY;
+        for stage in stages {
+            run.enter::<N>(stage, weight, &self.input, &self.loss);
+            distance = unit * self.iterate(&mut run, |done| monitor.report(rho, 0, done))?;
+            if distance <= tolerance {
+                break;
             }
         }
-        engine
+        let image = result::image(&self.input, &self.loss, &*run.engine);
+        self.warm = Some(run);
+        Ok((image, distance))
     }
 
     /// Runs one stage, and returns the distance that it reached.
-    fn iterate(
-        &self,
-        engine: &mut dyn Engine,
-        stage: Stage,
-        rho: f64,
-        report: impl Fn(f64) -> Result<()>,
-    ) -> Result<f64> {
-        let mut schedule = Schedule::new(stage.goal, engine.pace(), stage.paces);
+    fn iterate(&self, run: &mut Run, report: impl Fn(f64) -> Result<()>) -> Result<f64> {
+        let mut schedule = Schedule::new(run.stage, run.engine.pace(), run.steps);
         loop {
             while schedule.taken < schedule.due {
                 report(schedule.fraction())?;
-                let steps = engine.pace().min(schedule.due - schedule.taken);
-                engine.advance(steps);
+                let steps = run.engine.pace().min(schedule.due - schedule.taken);
+                run.engine.advance(steps);
                 schedule.taken += steps;
             }
-            let distance = self.distance(engine, rho, stage.goal);
+            let distance = self.judge(&*run.engine, run.weight, run.stage.goal);
             if !schedule.goes_on(distance) {
+                run.steps = schedule.taken;
                 return Ok(distance);
             }
         }
     }
 
-    fn distance(&self, engine: &dyn Engine, rho: f64, goal: f64) -> f64 {
+    fn judge(&self, engine: &dyn Engine, rho: f64, goal: f64) -> f64 {
         let candidate = Candidate {
             input: &self.input,
             engine,
@@ -186,9 +160,8 @@ impl<N: Norm> Descent<N> {
         if !self.loss.is_plain() {
             return candidate.optimality::<N>(&self.loss);
         }
-        let terraces = (N::SEPARABLE && rho > 1.0)
-            .then(|| Terraces::fit(&self.input, engine, goal))
-            .flatten();
+        let terraced = N::SEPARABLE && rho > TERRACED_WEIGHT;
+        let terraces = terraced.then(|| Terraces::fit(&self.input, engine, goal));
         Candidate {
             terraces: terraces.as_ref(),
             ..candidate

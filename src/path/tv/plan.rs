@@ -1,22 +1,22 @@
 //! Which engines to try for a problem, and in what order.
 
-use super::chains::Chains;
-use super::engine::Engine;
-use super::input::Input;
 use super::norm::Norm;
-use super::primal_dual::PrimalDual;
-use super::spectral::Spectral;
+use super::schedule::ORDER;
 use crate::path::{Loss, Noise};
 
-/// The distance, on the engines' scale, to which single precision is trusted to make progress.
-const SINGLE_REACH: f64 = 1e-4;
-/// The weight, on the engines' scale, above which local steps are too many.
-const LOCAL_REACH: f64 = 3.0;
-/// The paces of local steps that counts are given. Their loss is flat in bright spots, where
+/// The distance down to which single precision is tried. It may stall sooner, and then hands over.
+const SINGLE_REACH: f64 = 1e-5;
+/// The primal-dual steps that cost as much as a whole solve by chains.
+const CHAINS_COST: f64 = 220.0;
+/// The same for the spectral engine.
+const SPECTRAL_COST: f64 = 4500.0;
+/// The paces of primal-dual steps that counts are given. Their loss is flat in bright spots, where
 /// such steps crawl.
-const LOCAL_PACES: usize = 64;
+const COUNTS_PACES: usize = 96;
 /// The paces that end any solve, however steady its progress.
 const MAX_PACES: usize = 1 << 16;
+/// The default tolerance, on the engines' scale.
+const USUAL_TOLERANCE: f64 = 1.0 / 512.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -40,56 +40,42 @@ pub(super) struct Stage {
     pub paces: usize,
 }
 
-/// The stages that lead to `tolerance`. Most solves end in the first.
+/// The stages that lead to `tolerance`, on the engines' scale. Most solves end in the first.
 pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stage> {
-    let single = |kind| Stage {
-        kind,
-        precision: Precision::Single,
-        goal: tolerance.max(if loss.blur.is_some() {
-            SINGLE_REACH / 32.0
-        } else {
-            SINGLE_REACH
-        }),
-        paces: MAX_PACES,
-    };
+    use Kind::{Chains, PrimalDual, Spectral};
     let double = |kind| Stage {
+        kind,
         precision: Precision::Double,
         goal: tolerance,
-        ..single(kind)
+        paces: MAX_PACES,
     };
-    let both = |kind| vec![single(kind), double(kind)];
-    if loss.is_plain() && N::SEPARABLE && rho > 0.0 {
-        // A few Newton steps on each chain come with no proof of convergence; the last stage does.
-        [both(Kind::Chains), vec![double(Kind::Spectral)]].concat()
-    } else if loss.blur.is_some() || rho > LOCAL_REACH {
-        both(Kind::Spectral)
+    let single = |kind| Stage {
+        precision: Precision::Single,
+        goal: tolerance.max(SINGLE_REACH),
+        ..double(kind)
+    };
+
+    if loss.is_plain() && N::SEPARABLE && local_steps(rho, tolerance) > CHAINS_COST {
+        // A few Newton steps on each chain come with no proof of convergence. The last stage does.
+        vec![single(Chains), double(Chains), double(Spectral)]
+    } else if loss.blur.is_some() || local_steps(rho, USUAL_TOLERANCE) > SPECTRAL_COST {
+        // A tighter tolerance slows this engine as much as it slows local steps.
+        vec![single(Spectral), double(Spectral)]
     } else if loss.noise == Noise::Poisson {
-        [
-            vec![Stage {
-                paces: LOCAL_PACES,
-                ..single(Kind::PrimalDual)
-            }],
-            both(Kind::Spectral),
+        vec![
+            Stage {
+                paces: COUNTS_PACES,
+                ..single(PrimalDual)
+            },
+            single(Spectral),
+            double(Spectral),
         ]
-        .concat()
     } else {
-        [both(Kind::PrimalDual), vec![double(Kind::Spectral)]].concat()
+        vec![single(PrimalDual), double(PrimalDual), double(Spectral)]
     }
 }
 
-impl Stage {
-    pub fn engine<N: Norm>(&self, input: &Input, loss: &Loss) -> Box<dyn Engine> {
-        match (self.kind, self.precision) {
-            (Kind::Chains, Precision::Single) => Box::new(Chains::<f32>::new(input)),
-            (Kind::Chains, Precision::Double) => Box::new(Chains::<f64>::new(input)),
-            (Kind::PrimalDual, Precision::Single) => {
-                Box::new(PrimalDual::<f32, N>::new(input, loss.noise))
-            }
-            (Kind::PrimalDual, Precision::Double) => {
-                Box::new(PrimalDual::<f64, N>::new(input, loss.noise))
-            }
-            (Kind::Spectral, Precision::Single) => Box::new(Spectral::<f32, N>::new(input, loss)),
-            (Kind::Spectral, Precision::Double) => Box::new(Spectral::<f64, N>::new(input, loss)),
-        }
-    }
+/// About how many primal-dual steps a noisy photo takes.
+fn local_steps(rho: f64, tolerance: f64) -> f64 {
+    1300.0 * rho * (USUAL_TOLERANCE / tolerance).powf(ORDER.recip())
 }

@@ -4,9 +4,9 @@ use rayon::prelude::*;
 
 use super::engine::Engine;
 use super::input::Input;
-use super::lanes::{sum, vectorised};
+use super::lanes::sum;
 use super::norm::{Norm, within};
-use crate::grid::Plane;
+use crate::grid::{Plane, vectorised};
 use crate::path::{Loss, Noise};
 
 /// A shift of the mean, as a share of the range, that is mere rounding.

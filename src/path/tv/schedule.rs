@@ -3,8 +3,12 @@
 //! Judging costs as much as a step of the chains, or twenty primal-dual steps. The distance falls
 //! like a power of the steps, so each look predicts the step at which the goal will be met.
 
-/// The exponent of that power. The duality gap falls like `k⁻³` on photos.
-const ORDER: f64 = 1.5;
+use super::plan::Stage;
+
+/// The usual exponent of that power. The duality gap falls like `k⁻³` on photos.
+pub(super) const ORDER: f64 = 1.5;
+/// The share of the goal to aim at, because a near miss costs one more look.
+const AIM: f64 = 0.95;
 /// An engine has stalled when doubling its steps leaves this share of the distance.
 const STALLED: f64 = 0.9;
 /// The paces that an engine is given before it can be called stalled.
@@ -19,24 +23,28 @@ pub(super) struct Schedule {
     pub due: usize,
     /// The step at which the goal is expected.
     expected: f64,
+    /// The last look: its step, and its distance.
+    last: Option<(f64, f64)>,
     best: f64,
     /// The last test for a stall: its step, and the best distance until then.
     milestone: (usize, f64),
 }
 
 impl Schedule {
-    /// For an engine with the given pace, which may take `paces` of them.
-    pub fn new(goal: f64, pace: usize, paces: usize) -> Self {
-        let best = f64::INFINITY;
+    /// For an engine with the given pace, which took `before` steps at the last weight.
+    pub fn new(stage: Stage, pace: usize, before: usize) -> Self {
+        let first_milestone = pace * PATIENCE / 4;
+        let due = (before / 2).clamp(pace, first_milestone);
         Self {
-            goal,
+            goal: stage.goal,
             pace,
-            limit: pace * paces,
+            limit: pace * stage.paces,
             taken: 0,
-            due: pace,
-            expected: 4.0 * pace as f64,
-            best,
-            milestone: (pace * PATIENCE / 4, best),
+            due,
+            expected: 3.0 * due as f64,
+            last: None,
+            best: f64::INFINITY,
+            milestone: (first_milestone, f64::INFINITY),
         }
     }
 
@@ -59,7 +67,14 @@ impl Schedule {
         }
 
         let taken = self.taken as f64;
-        self.expected = taken * (distance / self.goal).powf(ORDER.recip());
+        let seen = self
+            .last
+            .map(|(step, earlier)| (earlier / distance).ln() / (taken / step).ln());
+        let order = seen
+            .filter(|order| order.is_finite())
+            .map_or(ORDER, |order| order.clamp(1.0, 2.5));
+        self.last = Some((taken, distance));
+        self.expected = taken * (distance / (AIM * self.goal)).powf(order.recip());
         // Early looks predict poorly, and late ones meet faster convergence than predicted.
         let furthest = if self.taken < 4 * self.pace { 3.0 } else { 1.5 };
         let least = (self.pace / 4).max(self.taken / 16);

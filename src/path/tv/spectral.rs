@@ -10,15 +10,17 @@ use rayon::prelude::*;
 
 use super::engine::{Engine, convert};
 use super::input::Input;
-use super::lanes::vectorised;
 use super::norm::Norm;
-use crate::grid::{Plane, Real};
+use crate::grid::{Plane, Real, vectorised};
 use crate::path::Loss;
 use crate::path::fidelity::{Fidelity, RELAXATION};
 
+/// The fewest rows that are worth a task of their own.
+const TASK_ROWS: usize = 64;
+
 pub(super) struct Spectral<T, N> {
     fidelity: Fidelity<T>,
-    blurred: bool,
+
     rho: f64,
     /// The penalty β.
     beta: f64,
@@ -41,7 +43,7 @@ impl<T: Real, N: Norm> Spectral<T, N> {
             .for_each(|(y, row)| input.read(0, y, row));
         Self {
             fidelity: Fidelity::new(loss, image.clone(), 1.0),
-            blurred: loss.blur.is_some(),
+
             rho: 0.0,
             beta: 1.0,
             image,
@@ -53,12 +55,6 @@ impl<T: Real, N: Norm> Spectral<T, N> {
         }
     }
 
-    /// The penalty at which ρ/β, the threshold of the differences, is a typical jump. Large weights
-    /// leave only small jumps.
-    fn penalty(&self, rho: f64) -> f64 {
-        (12.0 * rho * (1.0 + rho).powf(0.8)).max(1e-6)
-    }
-
     fn move_flow(&mut self) {
         let (width, height) = (self.image.width(), self.image.height());
         let (rho, beta, image) = (T::of(self.rho), T::of(self.beta), &self.image);
@@ -67,6 +63,7 @@ impl<T: Real, N: Norm> Spectral<T, N> {
             self.down.values_mut().par_chunks_mut(width),
         );
         rows.into_par_iter()
+            .with_min_len(TASK_ROWS)
             .enumerate()
             .for_each(|(y, (across, down))| {
                 let (here, under) = (image.row(y), image.row((y + 1).min(height - 1)));
@@ -86,6 +83,7 @@ impl<T: Real, N: Norm> Spectral<T, N> {
             self.force.values_mut().par_chunks_mut(width),
         );
         rows.into_par_iter()
+            .with_min_len(TASK_ROWS)
             .enumerate()
             .for_each(|(y, (outflow, force))| {
                 let from_above = y.checked_sub(1).map_or(&zeros[..], |y| down.row(y));
@@ -95,6 +93,14 @@ impl<T: Real, N: Norm> Spectral<T, N> {
                 );
             });
     }
+}
+
+/// The penalty β. It is quickest where ρ/β, the threshold of the differences, is a typical jump of
+/// the minimiser: a twelfth of the range, and less at large weights, which leave only gentle slopes.
+fn penalty(rho: f64) -> f64 {
+    /// Keeps the step finite where a blur erases a wave altogether.
+    const LEAST: f64 = 1e-6;
+    (12.0 * rho * (1.0 + rho).powf(0.8)).max(LEAST)
 }
 
 #[inline(always)]
@@ -108,19 +114,27 @@ fn move_row<T: Real, N: Norm>(
 ) {
     let last = here.len() - 1;
     let (across, down, under) = (&mut across[..=last], &mut down[..=last], &under[..=last]);
-    let mut relax = |x: usize, right: T| {
-        let goal = N::project(
-            across[x] + beta * (right - here[x]),
-            down[x] + beta * (under[x] - here[x]),
+    for x in 0..last {
+        relax::<T, N>(
+            [&mut across[x], &mut down[x]],
+            [here[x + 1] - here[x], under[x] - here[x]],
+            beta,
             rho,
         );
-        across[x] += T::of(RELAXATION) * (goal.0 - across[x]);
-        down[x] += T::of(RELAXATION) * (goal.1 - down[x]);
-    };
-    for x in 0..last {
-        relax(x, here[x + 1]);
     }
-    relax(last, here[last]);
+    relax::<T, N>(
+        [&mut across[last], &mut down[last]],
+        [T::zero(), under[last] - here[last]],
+        beta,
+        rho,
+    );
+}
+
+#[inline(always)]
+fn relax<T: Real, N: Norm>([across, down]: [&mut T; 2], [dx, dy]: [T; 2], beta: T, rho: T) {
+    let goal = N::project(*across + beta * dx, *down + beta * dy, rho);
+    *across += T::of(RELAXATION) * (goal.0 - *across);
+    *down += T::of(RELAXATION) * (goal.1 - *down);
 }
 
 #[inline(always)]
@@ -156,7 +170,7 @@ impl<T: Real, N: Norm> Engine for Spectral<T, N> {
             flows.for_each(|flow| *flow *= factor);
         }
         self.gather_force();
-        (self.rho, self.beta) = (rho, self.penalty(rho));
+        (self.rho, self.beta) = (rho, penalty(rho));
         self.fidelity.set_penalty(self.beta);
     }
 

@@ -14,12 +14,18 @@ use rayon::prelude::*;
 
 use super::engine::{Engine, convert};
 use super::input::Input;
-use super::lanes::{Aligned, LANES, Lanes, transpose, vectorised};
-use super::norm::within;
-use crate::grid::Real;
+use super::lanes::{Aligned, LANES, Lanes, transpose};
+use crate::grid::{Real, vectorised};
 use string::Strings;
 use strips::Strips;
 use vector::Lanewise;
+
+/// The Newton steps on each chain. More save no steps of the whole, and fewer cost half as many again.
+const NEWTON_STEPS: usize = 2;
+/// The same after a change of ρ, when the guess is poor.
+const FIRST_NEWTON_STEPS: usize = 8;
+/// The fewest strips that are worth scratch space of their own.
+const TASK_STRIPS: usize = 8;
 
 pub(super) struct Chains<T> {
     width: usize,
@@ -86,7 +92,11 @@ impl<T: Lanewise> Chains<T> {
             ..
         } = *self;
         let stride = self.across.stride();
-        let strips = self.across.par_iter_mut().enumerate();
+        let strips = self
+            .across
+            .par_iter_mut()
+            .with_min_len(TASK_STRIPS)
+            .enumerate();
         strips.for_each_init(
             || Scratch::new(stride),
             |Scratch { signal, levels }, (index, flow)| {
@@ -124,37 +134,15 @@ impl<T: Lanewise> Chains<T> {
             self.target.par_iter_mut(),
             self.image.par_iter_mut(),
         );
-        strips.into_par_iter().enumerate().for_each_init(
+        let strips = strips.into_par_iter().with_min_len(TASK_STRIPS).enumerate();
+        strips.for_each_init(
             || Scratch::new(stride),
             |Scratch { signal, levels }, (index, (flow, observed, target, image))| {
                 let levels = if keep_image { image } else { &mut levels[..] };
                 vectorised(
                     #[inline(always)]
                     || {
-                        let tiles = signal
-                            .as_chunks_mut()
-                            .0
-                            .iter_mut()
-                            .zip(observed.as_chunks::<LANES>().0);
-                        for (rows, (tile, observed)) in across.iter().zip(tiles) {
-                            let mut inflow = rows.as_chunks().0[index];
-                            let before = rows[(index * LANES).saturating_sub(1)..].as_flattened();
-                            for (flow, &before) in inflow[usize::from(index == 0)..]
-                                .as_flattened_mut()
-                                .iter_mut()
-                                .zip(before)
-                            {
-                                *flow -= before;
-                            }
-                            transpose(&inflow, tile);
-                            for (value, &observed) in tile
-                                .as_flattened_mut()
-                                .iter_mut()
-                                .zip(observed.as_flattened())
-                            {
-                                *value += observed;
-                            }
-                        }
+                        gather_columns(across, index, observed, signal);
                         target.copy_from_slice(observed);
                         add_divergence(target, -momentum, flow);
                         Strings {
@@ -170,6 +158,44 @@ impl<T: Lanewise> Chains<T> {
                 );
             },
         );
+    }
+}
+
+/// Sets `signal` to what the columns of strip `index` are fitted to: `w − Dₕᵀp`.
+#[inline(always)]
+fn gather_columns<T: Real>(
+    across: &Strips<T>,
+    index: usize,
+    observed: &[Lanes<T>],
+    signal: &mut [Lanes<T>],
+) {
+    let tiles = signal
+        .as_chunks_mut()
+        .0
+        .iter_mut()
+        .zip(observed.as_chunks::<LANES>().0);
+    for (rows, (tile, observed)) in across.iter().zip(tiles) {
+        let mut inflow = rows.as_chunks().0[index];
+        let (skip, from_left) = if index == 0 {
+            (1, rows)
+        } else {
+            (0, &rows[index * LANES - 1..])
+        };
+        for (flow, &from_left) in inflow[skip..]
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(from_left.as_flattened())
+        {
+            *flow -= from_left;
+        }
+        transpose(&inflow, tile);
+        for (value, &observed) in tile
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(observed.as_flattened())
+        {
+            *value += observed;
+        }
     }
 }
 
@@ -190,23 +216,19 @@ fn add_divergence<T: Real>(out: &mut [Lanes<T>], factor: T, flow: &[Lanes<T>]) {
 
 impl<T: Lanewise> Engine for Chains<T> {
     fn aim(&mut self, rho: f64) {
-        let rho = T::of(rho);
-        let factor = if self.rho > T::zero() && 1.0 > 0.0 {
-            rho / self.rho
-        } else {
-            T::one()
-        };
-        let old = self.rho;
+        let (old, rho) = (self.rho, T::of(rho));
+        // Contacts must stay contacts exactly, which scaling alone would not ensure.
         let rescale = |strip: &mut [Lanes<T>]| {
             if old == T::zero() {
-                strip.fill([T::zero(); LANES]);
-                return;
+                // A write, so that fresh memory is not first mapped for reading.
+                return strip.fill([T::zero(); LANES]);
             }
+            let factor = rho / old;
             for flow in strip.as_flattened_mut() {
                 *flow = if flow.abs() >= old {
                     rho.copysign(*flow)
                 } else {
-                    within(*flow * factor, [-rho, rho])
+                    factor * *flow
                 };
             }
         };
@@ -231,7 +253,11 @@ impl<T: Lanewise> Engine for Chains<T> {
     fn advance(&mut self, steps: usize) {
         for step in 1..=steps {
             let momentum = self.age as f64 / (self.age as f64 + 3.0);
-            let newton_steps = if self.age == 0 { 4.0 } else { 2.0 } as usize;
+            let newton_steps = if self.age == 0 {
+                FIRST_NEWTON_STEPS
+            } else {
+                NEWTON_STEPS
+            };
             self.solve_rows(newton_steps);
             self.solve_columns(newton_steps, T::of(momentum), step == steps);
             self.age += 1;

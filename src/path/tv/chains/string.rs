@@ -96,3 +96,68 @@ impl<T: Lanewise> Strings<'_, T> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_pcg::Pcg64;
+
+    use super::super::super::lanes::LANES;
+    use super::*;
+
+    /// Constants, ramps, impulses, ties and noise, a different one in each lane.
+    fn signal(length: usize) -> Vec<Lanes<f64>> {
+        let mut random = Pcg64::seed_from_u64(length as u64);
+        let mut value = |i: usize, lane| match lane {
+            0 => 0.5,
+            1 => i as f64 / length as f64,
+            2 => f64::from(i == length / 2),
+            3 => (i % 2) as f64,
+            _ => random.random(),
+        };
+        (0..length)
+            .map(|i| std::array::from_fn(|lane| value(i, lane)))
+            .collect()
+    }
+
+    fn solve(signal: &[Lanes<f64>], rho: f64, run: impl Fn(Strings<f64>)) -> [Vec<Lanes<f64>>; 2] {
+        let [mut flow, mut levels] = [(); 2].map(|()| vec![[0.0; LANES]; signal.len()]);
+        run(Strings {
+            signal,
+            flow: &mut flow,
+            levels: &mut levels,
+            rho,
+            steps: 60,
+        });
+        [flow, levels]
+    }
+
+    #[test]
+    fn newton_steps_reach_the_optimality_conditions() {
+        for (length, rho) in [1, 2, 3, 17, 100]
+            .into_iter()
+            .flat_map(|n| [0.01, 0.3, 5.0].map(|rho| (n, rho)))
+        {
+            let signal = signal(length);
+            let [flow, levels] = solve(&signal, rho, |strings| strings.tighten());
+            for lane in 0..LANES {
+                let mut string = 0.0;
+                for i in 0..length {
+                    string += levels[i][lane] - signal[i][lane];
+                    assert!((string - flow[i][lane]).abs() < 1e-12 && flow[i][lane].abs() <= rho);
+                    let jump = levels[(i + 1).min(length - 1)][lane] - levels[i][lane];
+                    assert!(rho * jump.abs() - string * jump < 1e-12);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_portable_fallback_gives_the_same_numbers() {
+        let signal = signal(50);
+        let portable = solve(&signal, 0.3, |strings| {
+            strings.with_simd(pulp::Scalar::new())
+        });
+        assert_eq!(solve(&signal, 0.3, |strings| strings.tighten()), portable);
+    }
+}

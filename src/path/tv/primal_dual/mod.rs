@@ -23,6 +23,9 @@ use wavefront::DEPTH;
 /// A bound on `‖D‖²`. The product of the two step lengths is its inverse.
 const DIFFERENCE_NORM_SQUARED: f64 = 8.0;
 
+/// The first τ at each weight. Any value near the inverse of the curvature does as well.
+const FIRST_LENGTH: f64 = 0.75;
+
 pub(super) struct PrimalDual<T, N> {
     width: usize,
     noise: Noise,
@@ -56,7 +59,7 @@ impl<T: Real, N: Norm> PrimalDual<T, N> {
     /// that the certificate would charge for.
     fn convexity(&self) -> f64 {
         match self.noise {
-            Noise::Gaussian => 0.35,
+            Noise::Gaussian => 0.3,
             Noise::Poisson => 0.15,
         }
     }
@@ -90,7 +93,7 @@ impl<T: Real, N: Norm> PrimalDual<T, N> {
 impl<T: Real, N: Norm> Engine for PrimalDual<T, N> {
     fn aim(&mut self, rho: f64) {
         let factor = T::of(if self.rho > 0.0 { rho / self.rho } else { 1.0 });
-        self.length = if self.rho > 0.0 { 0.5 } else { 2.0 };
+        self.length = FIRST_LENGTH;
         self.rho = rho;
         self.rows_mut().for_each(|row| {
             row.across

@@ -2,10 +2,10 @@
 
 use std::marker::PhantomData;
 
-use super::super::lanes::{LANES, vectorised};
+use super::super::lanes::LANES;
 use super::super::norm::Norm;
 use super::wavefront::{DEPTH, Stencil};
-use crate::grid::Real;
+use crate::grid::{Real, vectorised};
 use crate::path::Noise;
 
 /// One row of every plane of the state. They lie together in memory, each padded to whole vectors.

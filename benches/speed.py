@@ -1,0 +1,123 @@
+"""Total variation beside proxTV and scikit-image.
+
+The small input is the middle 512×512 of Kodak photo 19 in grey. The large one is 4000×3000 in
+colour, cut from an 8K photo, and its tenth is the same view scaled down. Each has white noise of
+σ = 0.1, and is clipped and stored in 8 bits. Our times are `solve_seconds` at the default
+tolerance, and every time is the least of several runs. Errors are RMS distances in grey levels
+from a solve with a proven bound of 1e-6. Every solver has two threads to use.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import prox_tv
+from harness import (
+    CORPUS,
+    Array,
+    Run,
+    fastest,
+    least_seconds,
+    read,
+    rms,
+    scratch,
+    table,
+    tvpath,
+    with_noise,
+    write,
+)
+from PIL import Image
+from skimage.restoration import denoise_tv_chambolle
+
+SIGMA = 0.1
+THREADS = ("--threads", 2)
+
+
+def small_photo() -> Array:
+    return np.asarray(read(CORPUS / "kodak24" / "kodim19.png")[128:640].mean(axis=2))
+
+
+def large_photo(width: int, height: int) -> Path:
+    photo = Image.open(CORPUS / "jpeg" / "large_no_samp_7680_4320.jpg").convert("RGB")
+    view = photo.crop((1840, 660, 5840, 3660)).resize((width, height), Image.Resampling.LANCZOS)
+    return write(f"speed-{width}.png", with_noise(np.asarray(view) / 255, SIGMA))
+
+
+def denoise(photo: Path, *options: object, repeats: int) -> tuple[Run, Path]:
+    output = scratch("speed-result.tif")
+    return fastest("denoise", photo, "-o", output, *THREADS, *options, repeats=repeats), output
+
+
+def proxtv(noisy: Array, rho: float) -> Array:
+    return np.asarray(prox_tv.tv1_2d(noisy, rho, n_threads=2, max_iters=20, method="dr"))
+
+
+def chambolle(noisy: Array, rho: float) -> Array:
+    return np.asarray(denoise_tv_chambolle(noisy, weight=rho, eps=0, max_num_iter=200))
+
+
+def duel(photo: Path, model: str, rho: float, name: str, peer: Callable[[], Array]) -> list[str]:
+    options = ("--model", model, "--rho", rho, "--depth", "float")
+    exact = read(denoise(photo, *options, "--tolerance", 1e-6, repeats=1)[1])
+    ours, output = denoise(photo, *options, repeats=9)
+    theirs = least_seconds(peer, repeats=3)
+    return [
+        f"`{model}`, 512×512, ρ {rho}",
+        f"{1000 * ours.solve_seconds:.1f} ms",
+        f"{255 * rms(read(output) - exact):.3f}",
+        name,
+        f"{1000 * theirs:.0f} ms",
+        f"{255 * rms(peer() - exact):.3f}",
+        f"{theirs / ours.solve_seconds:.1f}×",
+    ]
+
+
+def small_rows() -> Iterator[list[str]]:
+    photo = write("speed-small.png", with_noise(small_photo(), SIGMA))
+    noisy = read(photo)
+    for rho in (0.06, 0.5, 5):
+        yield duel(photo, "tv", rho, "proxTV, 20 iterations", partial(proxtv, noisy, rho))
+    peer = partial(chambolle, noisy, 0.08)
+    yield duel(photo, "isotropic", 0.08, "scikit-image, 200 iterations", peer)
+
+    path = ("path", photo, "-o", scratch("speed-frames"), *THREADS)
+    ours = fastest(*path, "--frames", 16, "--from", 1, "--to", 0.02).solve_seconds
+    theirs = least_seconds(lambda: [proxtv(noisy, r) for r in np.geomspace(1, 0.02, 16)], 2)
+    times = [f"{1000 * ours:.0f} ms", "", "proxTV, 16 solves", f"{1000 * theirs:.0f} ms", ""]
+    yield ["`tv`, 16 frames from ρ 1 to 0.02", *times, f"{theirs / ours:.1f}×"]
+
+    ours = fastest(*path).solve_seconds
+    theirs = 8 * least_seconds(partial(proxtv, noisy, 0.06))
+    times = [f"{1000 * ours:.0f} ms", "", "proxTV, 8 solves", f"{1000 * theirs:.0f} ms", ""]
+    yield ["The default path, with the choice of ρ", *times, f"{theirs / ours:.1f}×"]
+
+
+def large_rows() -> Iterator[list[str]]:
+    photo = large_photo(4000, 3000)
+    tenth = denoise(large_photo(1265, 949), "--rho", 0.06, repeats=5)[0]
+    whole = denoise(photo, "--rho", 0.06, repeats=3)[0]
+    for name, run in [("1.2 megapixels, ρ 0.06", tenth), ("12 megapixels, ρ 0.06", whole)]:
+        yield [f"`tv`, {name}", f"{run.solve_seconds:.3f} s", f"{run.peak_megabytes:.0f} MB"]
+    yield [
+        "Ten times the pixels",
+        f"{whole.solve_seconds / tenth.solve_seconds:.1f}×",
+        f"{whole.peak_megabytes / tenth.peak_megabytes:.1f}×",
+    ]
+
+    noisy = read(photo)
+    theirs = least_seconds(lambda: denoise_tv_chambolle(noisy, channel_axis=-1), repeats=1)
+    ratio = theirs / whole.solve_seconds
+    yield ["scikit-image's default call, 12 megapixels", f"{theirs:.1f} s ({ratio:.1f}×)", ""]
+
+    chosen = denoise(photo, repeats=3)[0]
+    flags = ("--rho", chosen.report["rho"], "--chroma", chosen.report["chroma"])
+    given = denoise(photo, *flags, repeats=3)[0]
+    for name, run in [("with no option", chosen), ("with that ρ and chroma given", given)]:
+        figures = [f"{run.solve_seconds:.2f} s", f"{run.peak_megabytes:.0f} MB"]
+        yield [f"`tv`, 12 megapixels, {name}", *figures]
+
+
+if __name__ == "__main__":
+    table(["work", "tvpath", "error", "peer", "its time", "its error", "ratio"], small_rows())
+    table(["work, in colour", "time", "peak memory"], large_rows())
