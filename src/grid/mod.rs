@@ -2,7 +2,6 @@
 
 pub(crate) mod blur;
 pub(crate) mod cosine;
-pub(crate) mod difference;
 pub(crate) mod factor;
 mod plane;
 mod real;

@@ -30,6 +30,10 @@ const BAND: usize = 32;
 /// with ρ because so does the effect of denoising; that of deblurring does not.
 const FAINT_WEIGHT: f64 = 1.0 / 128.0;
 
+/// Only the penalty holds the detail that a blur erased, so a residual `r` means an error near
+/// `r/ρ`. That gain stops here, because below it the default tolerance falls with ρ instead.
+const MAX_RESIDUAL_GAIN: f64 = 16.0;
+
 /// An engine's state at a weight. All is on the engines' scale.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate<'a> {
@@ -40,6 +44,14 @@ pub(super) struct Candidate<'a> {
     pub terraces: Option<&'a Terraces>,
 }
 
+/// How far a candidate is from optimal.
+#[derive(Clone, Copy)]
+pub(super) struct Distance {
+    pub total: f64,
+    /// The RMS of the residual's part in it. The rest is slack.
+    pub residual: f64,
+}
+
 /// One pixel's optimality.
 struct Verdict {
     half_residual: f64,
@@ -48,17 +60,21 @@ struct Verdict {
 
 impl Candidate<'_> {
     /// A proven RMS distance from the engine's image to the minimiser of the plain loss.
-    pub fn error_bound<N: Norm>(self) -> f64 {
+    pub fn error_bound<N: Norm>(self) -> Distance {
         let observed = |y, row: &mut [f64]| self.input.read(0, y, row);
         let [radius, offset] = self.judge::<N>(observed, |v, w, inflow| Verdict {
             half_residual: 0.5 * (v - (w + inflow)),
             slack_weight: 1.0,
         });
-        radius + offset
+        Distance {
+            total: radius + offset,
+            residual: offset,
+        }
     }
 
     /// The measure of optimality for a loss that proves no distance.
-    pub fn optimality<N: Norm>(self, loss: &Loss) -> f64 {
+    pub fn optimality<N: Norm>(self, loss: &Loss) -> Distance {
+        let measure = |[total, residual]: [f64; 2]| Distance { total, residual };
         let (input, noise) = (self.input, loss.noise);
         // The inverse of the counts' curvature, which is no larger in the dark than at the mean.
         let step = |v: f64| {
@@ -74,7 +90,7 @@ impl Candidate<'_> {
                 half_residual: v - noise.proximal(w, v + step(v) * inflow, step(v)),
                 slack_weight: step(v),
             };
-            return self.judge::<N>(observed, verdict)[0];
+            return measure(self.judge::<N>(observed, verdict));
         }
 
         let (floor, scale) = match noise {
@@ -86,14 +102,15 @@ impl Candidate<'_> {
             &input.restore(self.engine, [floor, f64::INFINITY]),
         );
         let faintness = (self.rho / FAINT_WEIGHT).min(1.0);
+        let gain = self.rho.recip().clamp(0.5, MAX_RESIDUAL_GAIN);
         let verdict = |v: f64, slope: f64, inflow: f64| {
-            let (descent, room) = (step(v) * (scale * slope - inflow), v - floor);
+            let (descent, room) = (gain * step(v) * (scale * slope - inflow), v - floor);
             Verdict {
-                half_residual: 0.5 * if descent > room { room } else { descent },
+                half_residual: if descent > room { room } else { descent },
                 slack_weight: faintness * step(v),
             }
         };
-        self.judge::<N>(|y, row| row.copy_from_slice(gradient.row(y)), verdict)[0]
+        measure(self.judge::<N>(|y, row| row.copy_from_slice(gradient.row(y)), verdict))
     }
 
     /// The ball's radius, and the image's distance from its centre, each as an RMS.

@@ -15,6 +15,9 @@ pub(super) trait Engine: Send + Sync {
 
     fn advance(&mut self, steps: usize);
 
+    /// Learns what share of the distance is residual and not slack, in a solve that is not yet done.
+    fn rebalance(&mut self, _residual_share: f64) {}
+
     /// The steps after which an easy problem may be done, and so the first worth judging.
     fn pace(&self) -> usize;
 

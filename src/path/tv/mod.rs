@@ -23,7 +23,7 @@ use super::blank::blank_weight;
 use super::{Estimate, Loss, Method, Model, Monitor, PlanePath, Problem};
 use crate::Result;
 use crate::grid::Plane;
-use certificate::Candidate;
+use certificate::{Candidate, Distance};
 use engine::Engine;
 use input::Input;
 use norm::{Anisotropic, Isotropic, Norm};
@@ -143,14 +143,15 @@ impl<N: Norm> Descent<N> {
                 schedule.taken += steps;
             }
             let distance = self.judge(&*run.engine, run.weight, run.stage.goal);
-            if !schedule.goes_on(distance) {
+            if !schedule.goes_on(distance.total) {
                 run.steps = schedule.taken;
-                return Ok(distance);
+                return Ok(distance.total);
             }
+            run.engine.rebalance(distance.residual / distance.total);
         }
     }
 
-    fn judge(&self, engine: &dyn Engine, rho: f64, goal: f64) -> f64 {
+    fn judge(&self, engine: &dyn Engine, rho: f64, goal: f64) -> Distance {
         let candidate = Candidate {
             input: &self.input,
             engine,

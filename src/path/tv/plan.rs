@@ -8,11 +8,15 @@ use crate::path::{Loss, Noise};
 const SINGLE_REACH: f64 = 1e-5;
 /// The primal-dual steps that cost as much as a whole solve by chains.
 const CHAINS_COST: f64 = 220.0;
-/// The same for the spectral engine.
+/// The same for the spectral engine, at the default tolerance.
 const SPECTRAL_COST: f64 = 4500.0;
 /// The paces of primal-dual steps that counts are given. Their loss is flat in bright spots, where
 /// such steps crawl.
 const COUNTS_PACES: usize = 96;
+/// A stall is expected in single precision, and costs only a hand-over.
+const SINGLE_PATIENCE: usize = 8;
+/// In double precision it may end the solve, so it must be no mere lull.
+const DOUBLE_PATIENCE: usize = 128;
 /// The paces that end any solve, however steady its progress.
 const MAX_PACES: usize = 1 << 16;
 /// The default tolerance, on the engines' scale.
@@ -38,6 +42,8 @@ pub(super) struct Stage {
     pub precision: Precision,
     pub goal: f64,
     pub paces: usize,
+    /// The paces after which its progress is first noted, to be tested at every doubling.
+    pub patience: usize,
 }
 
 /// The stages that lead to `tolerance`, on the engines' scale. Most solves end in the first.
@@ -48,18 +54,19 @@ pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stag
         precision: Precision::Double,
         goal: tolerance,
         paces: MAX_PACES,
+        patience: DOUBLE_PATIENCE,
     };
     let single = |kind| Stage {
         precision: Precision::Single,
         goal: tolerance.max(SINGLE_REACH),
+        patience: SINGLE_PATIENCE,
         ..double(kind)
     };
 
     if loss.is_plain() && N::SEPARABLE && local_steps(rho, tolerance) > CHAINS_COST {
         // A few Newton steps on each chain come with no proof of convergence. The last stage does.
         vec![single(Chains), double(Chains), double(Spectral)]
-    } else if loss.blur.is_some() || local_steps(rho, USUAL_TOLERANCE) > SPECTRAL_COST {
-        // A tighter tolerance slows this engine as much as it slows local steps.
+    } else if loss.blur.is_some() || local_steps(rho, tolerance) > spectral_cost(tolerance) {
         vec![single(Spectral), double(Spectral)]
     } else if loss.noise == Noise::Poisson {
         vec![
@@ -78,4 +85,9 @@ pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stag
 /// About how many primal-dual steps a noisy photo takes.
 fn local_steps(rho: f64, tolerance: f64) -> f64 {
     1300.0 * rho * (USUAL_TOLERANCE / tolerance).powf(ORDER.recip())
+}
+
+/// The spectral engine's distance falls only like `1/k`, so tight tolerances favour local steps.
+fn spectral_cost(tolerance: f64) -> f64 {
+    SPECTRAL_COST * USUAL_TOLERANCE / tolerance
 }

@@ -10,9 +10,7 @@ pub(super) const ORDER: f64 = 1.5;
 /// The share of the goal to aim at, because a near miss costs one more look.
 const AIM: f64 = 0.95;
 /// An engine has stalled when doubling its steps leaves this share of the distance.
-const STALLED: f64 = 0.9;
-/// The paces that an engine is given before it can be called stalled.
-const PATIENCE: usize = 32;
+const STALLED: f64 = 0.92;
 
 pub(super) struct Schedule {
     goal: f64,
@@ -33,8 +31,8 @@ pub(super) struct Schedule {
 impl Schedule {
     /// For an engine with the given pace, which took `before` steps at the last weight.
     pub fn new(stage: Stage, pace: usize, before: usize) -> Self {
-        let first_milestone = pace * PATIENCE / 4;
-        let due = (before / 2).clamp(pace, first_milestone);
+        let first_milestone = pace * stage.patience;
+        let due = (before / 2).clamp(pace, 8 * pace);
         Self {
             goal: stage.goal,
             pace,

@@ -18,12 +18,21 @@ use crate::path::fidelity::{Fidelity, RELAXATION};
 /// The fewest rows that are worth a task of their own.
 const TASK_ROWS: usize = 64;
 
+/// Keeps the step finite where a blur erases a wave altogether.
+const LEAST_PENALTY: f64 = 1e-6;
+/// Until then the residual is mostly the start's, and says nothing of β.
+const SETTLING_STEPS: usize = 64;
+/// The residual's share of the distance at which that falls fastest.
+const BEST_RESIDUAL_SHARE: f64 = 0.25;
+
 pub(super) struct Spectral<T, N> {
     fidelity: Fidelity<T>,
 
     rho: f64,
     /// The penalty β.
     beta: f64,
+    /// The steps taken at this weight.
+    age: usize,
     image: Plane<T>,
     across: Plane<T>,
     down: Plane<T>,
@@ -46,6 +55,7 @@ impl<T: Real, N: Norm> Spectral<T, N> {
 
             rho: 0.0,
             beta: 1.0,
+            age: 0,
             image,
             across: zeros(),
             down: zeros(),
@@ -98,9 +108,7 @@ impl<T: Real, N: Norm> Spectral<T, N> {
 /// The penalty β. It is quickest where ρ/β, the threshold of the differences, is a typical jump of
 /// the minimiser: a twelfth of the range, and less at large weights, which leave only gentle slopes.
 fn penalty(rho: f64) -> f64 {
-    /// Keeps the step finite where a blur erases a wave altogether.
-    const LEAST: f64 = 1e-6;
-    (12.0 * rho * (1.0 + rho).powf(0.8)).max(LEAST)
+    (12.0 * rho * (1.0 + rho).powf(0.8)).max(LEAST_PENALTY)
 }
 
 #[inline(always)]
@@ -170,7 +178,7 @@ impl<T: Real, N: Norm> Engine for Spectral<T, N> {
             flows.for_each(|flow| *flow *= factor);
         }
         self.gather_force();
-        (self.rho, self.beta) = (rho, penalty(rho));
+        (self.rho, self.beta, self.age) = (rho, penalty(rho), 0);
         self.fidelity.set_penalty(self.beta);
     }
 
@@ -179,10 +187,22 @@ impl<T: Real, N: Norm> Engine for Spectral<T, N> {
     }
 
     fn advance(&mut self, steps: usize) {
+        self.age += steps;
         for _ in 0..steps {
             self.move_flow();
             self.gather_force();
             self.fidelity.step(&mut self.image, &mut self.force);
+        }
+    }
+
+    /// A larger β flattens ripples sooner, and settles the residual later.
+    fn rebalance(&mut self, residual_share: f64) {
+        if self.age >= SETTLING_STEPS && residual_share.is_finite() {
+            let factor = (BEST_RESIDUAL_SHARE / residual_share)
+                .sqrt()
+                .clamp(0.5, 2.0);
+            self.beta = (factor * self.beta).max(LEAST_PENALTY);
+            self.fidelity.set_penalty(self.beta);
         }
     }
 

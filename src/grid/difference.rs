@@ -1,1 +1,0 @@
-//! The differences of neighbouring pixels.
