@@ -103,9 +103,20 @@ impl<T: Real> Fidelity<T> {
             support,
             ..
         } = self;
+        // Where `support` keeps the bound, a zero count's term is linear. Letting both multipliers
+        // hold the bound would leave them to share it out, which takes them very long.
+        let bounded = support.is_some();
         let count = |slope: &mut T, fit: T, w: T| {
             let centre = fit + *slope;
-            relax(slope, centre - Noise::Poisson.proximal(w, centre, T::one()))
+            let goal = centre - Noise::Poisson.proximal(w, centre, T::one());
+            relax(
+                slope,
+                if bounded && w == T::zero() {
+                    T::one()
+                } else {
+                    goal
+                },
+            )
         };
         match (blur, slopes) {
             (None, None) => {
