@@ -28,7 +28,7 @@ const BAND: usize = 32;
 
 /// Below this weight a blur's slack counts for less, in proportion. The default tolerance falls
 /// with ρ because so does the effect of denoising; that of deblurring does not.
-const FAINT_WEIGHT: f64 = 1.0 / 128.0;
+const FAINT_WEIGHT: f64 = 1.0 / 64.0;
 
 /// Only the penalty holds the detail that a blur erased, so a residual `r` means an error near
 /// `r/ρ`. That gain stops here, because below it the default tolerance falls with ρ instead.

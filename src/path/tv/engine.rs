@@ -42,3 +42,9 @@ pub(super) fn convert<A: Real, B: Real>(from: &[A], to: &mut [B]) {
         },
     );
 }
+
+/// Writes the zeros of fresh memory. A page that is read first is mapped twice, and the second
+/// time interrupts every other thread.
+pub(super) fn claim<T: Real>(fresh: &mut [T]) {
+    std::hint::black_box(fresh).fill(T::zero());
+}

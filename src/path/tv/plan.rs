@@ -7,7 +7,7 @@ use crate::path::{Loss, Noise};
 /// The distance down to which single precision is tried. It may stall sooner, and then hands over.
 const SINGLE_REACH: f64 = 1e-5;
 /// The primal-dual steps that cost as much as a whole solve by chains.
-const CHAINS_COST: f64 = 220.0;
+const CHAINS_COST: f64 = 150.0;
 /// The same for the spectral engine, at the default tolerance.
 const SPECTRAL_COST: f64 = 4500.0;
 /// The paces of primal-dual steps that counts are given. Their loss is flat in bright spots, where

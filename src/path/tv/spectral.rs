@@ -8,12 +8,12 @@ use std::marker::PhantomData;
 
 use rayon::prelude::*;
 
-use super::engine::{Engine, convert};
+use super::engine::{Engine, claim, convert};
 use super::input::Input;
 use super::norm::Norm;
 use crate::grid::{Plane, Real, vectorised};
-use crate::path::Loss;
 use crate::path::fidelity::{Fidelity, RELAXATION};
+use crate::path::{Loss, Noise};
 
 /// The fewest rows that are worth a task of their own.
 const TASK_ROWS: usize = 64;
@@ -28,6 +28,7 @@ const BEST_RESIDUAL_SHARE: f64 = 0.25;
 pub(super) struct Spectral<T, N> {
     fidelity: Fidelity<T>,
 
+    noise: Noise,
     rho: f64,
     /// The penalty β.
     beta: f64,
@@ -44,7 +45,11 @@ pub(super) struct Spectral<T, N> {
 
 impl<T: Real, N: Norm> Spectral<T, N> {
     pub fn new(input: &Input, loss: &Loss) -> Self {
-        let zeros = || Plane::filled(input.width(), input.height(), T::zero());
+        let zeros = || {
+            let mut plane = Plane::filled(input.width(), input.height(), T::zero());
+            claim(plane.values_mut());
+            plane
+        };
         let mut image = zeros();
         image
             .rows_mut()
@@ -53,6 +58,7 @@ impl<T: Real, N: Norm> Spectral<T, N> {
         Self {
             fidelity: Fidelity::new(loss, image.clone(), 1.0),
 
+            noise: loss.noise,
             rho: 0.0,
             beta: 1.0,
             age: 0,
@@ -201,13 +207,18 @@ impl<T: Real, N: Norm> Engine for Spectral<T, N> {
             let factor = (BEST_RESIDUAL_SHARE / residual_share)
                 .sqrt()
                 .clamp(0.5, 2.0);
-            self.beta = (factor * self.beta).max(LEAST_PENALTY);
+            // Counts have multipliers of their own, whose residual a smaller β would only prolong.
+            let least = match self.noise {
+                Noise::Gaussian => LEAST_PENALTY,
+                Noise::Poisson => penalty(self.rho),
+            };
+            self.beta = (factor * self.beta).max(least);
             self.fidelity.set_penalty(self.beta);
         }
     }
 
     fn pace(&self) -> usize {
-        24
+        32
     }
 
     fn image(&self, y: usize, image: &mut [f64]) {

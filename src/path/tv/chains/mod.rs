@@ -13,7 +13,7 @@ mod vector;
 
 use rayon::prelude::*;
 
-use super::engine::{Engine, convert};
+use super::engine::{Engine, claim, convert};
 use super::input::Input;
 use super::lanes::{LANES, Lanes};
 use crate::grid::{Real, vectorised};
@@ -75,8 +75,7 @@ impl<T: Lanewise> Engine for Chains<T> {
         // Contacts must stay contacts exactly, which scaling alone would not ensure.
         let rescale = |strip: &mut [Lanes<T>]| {
             if old == T::zero() {
-                // A write, so that fresh memory is not first mapped for reading.
-                return strip.fill([T::zero(); LANES]);
+                return claim(strip.as_flattened_mut());
             }
             let factor = rho / old;
             for flow in strip.as_flattened_mut() {

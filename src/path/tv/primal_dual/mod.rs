@@ -11,7 +11,7 @@ use std::marker::PhantomData;
 
 use rayon::prelude::*;
 
-use super::engine::{Engine, convert};
+use super::engine::{Engine, claim, convert};
 use super::input::Input;
 use super::lanes::{Aligned, LANES};
 use super::norm::Norm;
@@ -51,6 +51,7 @@ impl<T: Real, N: Norm> PrimalDual<T, N> {
         engine.rows_mut().enumerate().for_each(|(y, row)| {
             input.read(0, y, row.observed);
             row.image.copy_from_slice(row.observed);
+            [row.lead, row.across, row.down].into_iter().for_each(claim);
         });
         engine
     }
@@ -132,7 +133,7 @@ impl<T: Real, N: Norm> Engine for PrimalDual<T, N> {
     }
 
     fn pace(&self) -> usize {
-        4 * DEPTH
+        2 * DEPTH
     }
 
     fn image(&self, y: usize, image: &mut [f64]) {

@@ -10,8 +10,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-/// The most steps in one pass. Their rows fill a level-2 cache on a photo.
-pub(super) const DEPTH: usize = 8;
+/// The most steps in one pass. A photo then spends longer on them than on its trip from memory.
+pub(super) const DEPTH: usize = 16;
 /// The rows in a band. The wedges at its two ends must not meet.
 const BAND: usize = 8 * DEPTH;
 
