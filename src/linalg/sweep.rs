@@ -4,66 +4,39 @@
 //! with that index. It is a change of rank one, `T − vvᵀ/σ`, where `v` is the index's column and
 //! `σ` its diagonal entry.
 
+use super::{vector, vectorised};
+
 /// Shorter loops are not worth the dispatch to wide instructions. A small program then never
 /// even asks the processor what it has, which in a virtual machine takes longer than its solve.
 const WIDE: usize = 32;
 
-/// Runs a loop of this length, compiled for the widest instructions that the processor has.
+/// Runs a loop of this length, [`vectorised`] if that pays.
 #[inline(always)]
 pub(crate) fn wide<T>(length: usize, work: impl FnOnce() -> T) -> T {
-    struct Work<F>(F);
-
-    impl<T, F: FnOnce() -> T> pulp::WithSimd for Work<F> {
-        type Output = T;
-
-        #[inline(always)]
-        fn with_simd<S: pulp::Simd>(self, _: S) -> T {
-            self.0()
-        }
-    }
-
     if length < WIDE {
         work()
     } else {
-        pulp::Arch::new().dispatch(Work(work))
+        vectorised(work)
     }
 }
 
-/// The inner product, summed in an order that is the same on every processor.
+/// [`vector::dot`] at its best speed, with as much of `b` as `a` is long.
 #[inline]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let plain = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    if a.len() < WIDE {
-        return plain(a, b);
-    }
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b[..a.len()].as_chunks::<16>());
-    let lanes = wide(
-        WIDE,
+    wide(
+        a.len(),
         #[inline(always)]
-        || {
-            let mut lanes = [0.0; 16];
-            for (a, b) in a.iter().zip(b) {
-                for lane in 0..16 {
-                    lanes[lane] += a[lane] * b[lane];
-                }
-            }
-            lanes
-        },
-    );
-    lanes.iter().sum::<f64>() + plain(a_rest, b_rest)
+        || vector::dot(a, &b[..a.len()]),
+    )
 }
 
-/// `sum += factor · term`.
+/// [`vector::add_scaled`] at its best speed.
 #[inline]
 pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
     wide(
         term.len(),
         #[inline(always)]
-        move || {
-            for (sum, term) in sum.iter_mut().zip(term) {
-                *sum += factor * term;
-            }
-        },
+        move || vector::add_scaled(sum, factor, term),
     );
 }
 

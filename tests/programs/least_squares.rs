@@ -117,6 +117,14 @@ fn nearly_opposite_columns_combine_to_a_new_direction() {
 }
 
 #[test]
+fn a_fit_beyond_the_precision_of_the_products_is_not_called_optimal() {
+    let a = Matrix::new(2, 2, vec![1.0, -1.0, 0.0, 1e-8]).unwrap();
+    let solution = nnls(&a, &[1.0, 1.0], &Settings::default()).unwrap();
+    assert_eq!(solution.status, Status::Failed);
+    assert!(solution.reason.unwrap().contains("nearly dependent"));
+}
+
+#[test]
 fn empty_and_repeated_columns() {
     let solution = fit(
         &[vec![0.0, 1.0, 1.0], vec![0.0, 2.0, 2.0]],

@@ -33,7 +33,7 @@ pub(super) fn finish(
 ) -> Result<(), Halt> {
     let least_squares = matches!(objective, Term::LeastSquares { .. });
     let (mut last_error, mut last_value) = (f64::INFINITY, f64::INFINITY);
-    for _ in 0..MAX_ROUNDS {
+    for round in 1..=MAX_ROUNDS {
         settle(walk);
         let violated = violated_rows(walk);
         if !violated.is_empty() {
@@ -52,6 +52,12 @@ pub(super) fn finish(
         let gaining = value < (1.0 - TOLERABLE) * last_value;
         if objective.is_constant() || (balanced && !gaining) {
             break;
+        }
+        if round == MAX_ROUNDS
+            && last_value - value > TOLERABLE * objective.value(&vec![0.0; x.len()]).abs()
+        {
+            let cause = "the columns are so nearly dependent that the fit does not settle";
+            return Err(Halt::Lost(cause.into()));
         }
         if error > RELAXATION * last_error && ridge.relax(RELAXATION) {
             walk.tableau.set_ridge(&ridge.weights);
