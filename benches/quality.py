@@ -185,13 +185,25 @@ def cost() -> Iterator[Row]:
     flags = ["--rho", auto.report["rho"], "--chroma", auto.report["chroma"]]
     solve = fastest(*command, *flags, repeats=3).solve_seconds
     choice = auto.solve_seconds - solve
-    yield ["choosing ρ, 12 megapixels", f"{choice:.3f}", f"the solve: {solve:.3f}", "0.5", f"{choice / solve:.2f}"]
+    yield [
+        "choosing ρ, 12 megapixels",
+        f"{choice:.3f}",
+        f"the solve: {solve:.3f}",
+        "0.5",
+        f"{choice / solve:.2f}",
+    ]
 
     small = write("small.png", with_noise(tile[:, :512].mean(axis=2), 0.1))
     whole = min(tvpath("path", small, "-o", scratch("path")).wall_seconds for _ in range(3))
     image = read(small)
     peer = least_seconds(lambda: prox_tv.tv1_2d(image, 0.06, n_threads=2, max_iters=20), repeats=3)
-    yield ["the whole command `path`, 512×512", f"{whole:.3f}", f"proxTV: {peer:.3f}", "8", f"{whole / peer:.2f}"]
+    yield [
+        "the whole command `path`, 512×512",
+        f"{whole:.3f}",
+        f"proxTV: {peer:.3f}",
+        "8",
+        f"{whole / peer:.2f}",
+    ]
 
 
 PARTS = {

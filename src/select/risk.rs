@@ -29,7 +29,7 @@ const NUDGE: f64 = 0.25;
 /// The solvers' tolerance, as a share of the noise. Their true error is several times smaller.
 const TOLERANCE: f64 = 0.1;
 /// The floor `λ`. A lower one lets the noise of erased frequencies drown the estimate.
-const SHARPENING_FLOOR: f64 = 3e-3;
+const SHARPENING_FLOOR: f64 = 1e-2;
 
 /// Some planes of a sample of the picture, ready to have their risk estimated.
 pub(crate) struct Trial<'a> {

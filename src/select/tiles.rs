@@ -11,6 +11,8 @@ const SIDE: usize = 72;
 const RIM: usize = 4;
 /// The number of tiles. With more, the chosen weight moves less than the risk can feel.
 const COUNT: usize = 16;
+/// A small picture is taken up to so many times, since each part gets a probe of its own.
+const REPEATS: usize = 4;
 
 /// Parts of one size, and how many pixels along their borders do not count.
 pub(super) struct Tiles<'a> {
@@ -41,23 +43,26 @@ impl<'a> Tiles<'a> {
             rim => side + 2 * rim,
         });
         let mut parts = Vec::new();
-        if size[0] * size[1] > 2 * COUNT * width * height {
+        // A thin picture has thin tiles, and needs more of them.
+        let count = COUNT.max(COUNT * side * side / (width * height));
+        if size[0] * size[1] > 2 * count * width * height {
             let tile = |[across, down]: [f64; 2]| {
                 let x = (across * (size[0] - width + 1) as f64) as usize;
                 let y = (down * (size[1] - height + 1) as f64) as usize;
                 picture.crop(x, y, width, height).ok()
             };
-            let candidates = (0..16 * COUNT).map(scattered).filter_map(tile);
+            let candidates = (0..16 * count).map(scattered).filter_map(tile);
             parts.extend(
                 candidates
                     .filter(shows_something)
-                    .take(COUNT)
+                    .take(count)
                     .map(Cow::Owned),
             );
         }
         if parts.is_empty() {
+            let repeats = (COUNT * SIDE * SIDE / (size[0] * size[1])).clamp(1, REPEATS);
             return Self {
-                parts: vec![Cow::Borrowed(picture)],
+                parts: vec![Cow::Borrowed(picture); repeats],
                 rim: [0; 2],
             };
         }

@@ -147,7 +147,8 @@ fn a_clean_picture_is_left_nearly_alone() {
     for clean in [small("clean"), cottage(300, 300)] {
         let denoiser = Denoiser::new(&clean, &Settings::default()).unwrap();
         let result = denoiser.at(denoiser.suggested_rho().unwrap()).unwrap();
-        assert!(result.picture.psnr(&clean).unwrap() > 40.0);
+        let psnr = result.picture.psnr(&clean).unwrap();
+        assert!(psnr > 40.0, "{psnr} dB at ρ {}", result.rho);
     }
 }
 

@@ -11,6 +11,9 @@ const GROUPS: usize = 6;
 const FEWEST: usize = 8;
 /// A group above this multiple of the groups' median has no flat blocks, and is held there.
 const OUTLIER: f64 = 2.0;
+/// An edge through a block's middle shows in one half only, and so passes the other's judgement.
+/// A block above this multiple of the chosen blocks' median is held there.
+const HIDDEN_EDGE: f64 = 4.0;
 
 /// Blocks in groups of like brightness, each with its median brightness.
 pub(super) struct Groups(Vec<(f64, Vec<[Bands; 2]>)>);
@@ -58,11 +61,9 @@ impl Groups {
     pub fn flattest(&self, share: f64) -> Bands {
         let spectra: Vec<_> = self.each(share).map(|(_, spectrum)| spectrum).collect();
         from_fn(|band| {
-            let mut levels: Vec<_> = spectra.iter().map(|spectrum| spectrum[band]).collect();
-            levels.sort_by(f64::total_cmp);
-            let count = levels.len();
-            let limit = OUTLIER * (levels[count / 2] + levels[(count - 1) / 2]) / 2.0;
-            levels.iter().map(|level| level.min(limit)).sum::<f64>() / count as f64
+            let levels = spectra.iter().map(|spectrum| spectrum[band]);
+            let limit = OUTLIER * median(levels.clone().collect());
+            levels.map(|level| level.min(limit)).sum::<f64>() / spectra.len() as f64
         })
     }
 }
@@ -75,14 +76,28 @@ fn flattest(blocks: &[[Bands; 2]], share: f64) -> Bands {
         .min(blocks.len());
     let mut sums = [0.0; BANDS];
     for (judge, measured) in [(0, 1), (1, 0)] {
-        let detail = |halves: &[Bands; 2]| halves[judge].iter().sum::<f64>();
+        let detail = |halves: &[Bands; 2]| total(&halves[judge]);
         let mut ranks: Vec<_> = blocks.iter().map(detail).zip(0..).collect();
         ranks.select_nth_unstable_by(kept - 1, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        for &(_, index) in &ranks[..kept] {
-            let energies: &[Bands; 2] = &blocks[index];
-            sums = from_fn(|band| sums[band] + energies[measured][band]);
+        let chosen: Vec<Bands> = ranks[..kept]
+            .iter()
+            .map(|&(_, index)| blocks[index][measured])
+            .collect();
+        let limit = HIDDEN_EDGE * median(chosen.iter().map(total).collect());
+        for energies in &chosen {
+            let weight = (limit / total(energies)).min(1.0);
+            sums = from_fn(|band| sums[band] + weight * energies[band]);
         }
     }
     let sizes = band_sums(|_, _| kept as f64);
     from_fn(|band| sums[band] / sizes[band])
+}
+
+fn total(energies: &Bands) -> f64 {
+    energies.iter().sum()
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2].midpoint(values[(values.len() - 1) / 2])
 }

@@ -30,13 +30,15 @@ const PLAIN: f64 = 1.0 / 3.0;
 /// slightly blurred noise reaches the second. At the third the noise has been through a camera's
 /// processing, which leaves about half as much again in detail as in flat places.
 const BELIEF: [(f64, f64); 3] = [(0.5, 0.0), (1.5, 1.0), (15.0, 1.5)];
+/// Two measures of the same noise seldom differ by more than this factor.
+const SCATTER: f64 = 1.2;
 /// Noise levels off towards low frequencies, where the picture's own spectrum keeps rising. So each
 /// of the two coarsest bands may exceed the next by this factor at most.
 const LUMA_RISE: f64 = 1.5;
 /// The same for chroma's coarsest band. Cameras halve its resolution, so it levels off later.
 const CHROMA_RISE: f64 = 4.0;
 /// A band that keeps less than this share of its energy under a blur holds noise alone.
-const ERASED: f64 = 1e-3;
+const ERASED: f64 = 1e-4;
 
 /// The noise of one plane.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -111,7 +113,9 @@ impl Grain {
         let is_chroma = subject.has_chroma() && plane > 0;
         let lights = &planes[if is_chroma { 0 } else { plane }];
         let (blocks, light) = match subject.loss.noise {
-            Noise::Gaussian if is_drawing(lights) => return Self::white(0.0, Light::STEADY),
+            Noise::Gaussian if subject.loss.is_plain() && is_drawing(lights) => {
+                return Self::white(0.0, Light::STEADY);
+            }
             Noise::Gaussian => (&planes[plane], Light::STEADY),
             Noise::Poisson => {
                 let light = Light::fit(lights);
@@ -162,7 +166,13 @@ impl Grain {
 /// The spectrum of the noise in a picture that has detail at every scale.
 fn beneath_texture(groups: &Groups, is_chroma: bool) -> Bands {
     let [flat, plain] = [FLAT, PLAIN].map(|share| groups.flattest(share));
-    let excess = |levels: Bands| levels.map(|level| (level - levels[FINEST]).max(0.0));
+    // Where the two finest bands agree, together they give the white floor with less scatter.
+    let floor = |levels: Bands| {
+        levels[FINEST]
+            .midpoint(levels[FINEST - 1])
+            .min(SCATTER * levels[FINEST])
+    };
+    let excess = |levels: Bands| levels.map(|level| (level - floor(levels)).max(0.0));
     let middle = |excess: Bands| {
         if is_chroma {
             excess[1]
@@ -171,23 +181,25 @@ fn beneath_texture(groups: &Groups, is_chroma: bool) -> Bands {
         }
     };
     let mut coarse = excess(flat);
-    let belief = belief(flat[FINEST], middle(coarse), middle(excess(plain)));
+    let belief = belief(floor(flat), middle(coarse), middle(excess(plain)));
     if is_chroma {
         coarse[0] = coarse[0].min(CHROMA_RISE * coarse[1]);
     } else {
         coarse[1] = coarse[1].min(LUMA_RISE * coarse[2]);
         coarse[0] = coarse[0].min(LUMA_RISE * coarse[1]);
     }
-    coarse.map(|excess| flat[FINEST] + belief * excess)
+    // Noise that is the same in a third of the picture is no stronger in the rest.
+    let most = |band: usize| SCATTER * plain[band].max(flat[band]);
+    from_fn(|band| (floor(flat) + belief * coarse[band]).min(most(band)))
 }
 
-/// How much of the middle bands' excess over the `finest` counts as noise. The evidence is the
+/// How much of the middle bands' excess over the white `floor` counts as noise. The evidence is the
 /// product of two signs: the excess is steep, and it is the same in `flat` blocks as in `plain` ones.
-fn belief(finest: f64, flat: f64, plain: f64) -> f64 {
+fn belief(floor: f64, flat: f64, plain: f64) -> f64 {
     if flat == 0.0 {
         return 0.0;
     }
-    let evidence = (flat / finest) * (flat / plain).min(1.0);
+    let evidence = (flat / floor) * (flat / plain).min(1.0);
     interpolate(
         &BELIEF.map(|(evidence, belief)| (evidence.ln(), belief)),
         evidence.ln(),

@@ -28,7 +28,7 @@ class Viewer {
     this.full = cache(width * height);
     this.previews = cache((width * height) / reduction ** 2);
     this.#centre = { x: width / 2, y: height / 2 };
-    new ResizeObserver(() => this.#resize()).observe(canvas);
+    new ResizeObserver(() => this.#resize()).observe(canvas.parentElement);
     this.#listen();
   }
 
@@ -91,8 +91,12 @@ class Viewer {
   }
 
   #resize() {
-    this.canvas.width = Math.max(1, Math.round(this.canvas.clientWidth * devicePixelRatio));
-    this.canvas.height = Math.max(1, Math.round(this.canvas.clientHeight * devicePixelRatio));
+    // The canvas covers whole pixels of the screen. Stretched by a fraction, it would blur the noise.
+    const room = this.canvas.parentElement.getBoundingClientRect();
+    for (const side of ["width", "height"]) {
+      this.canvas[side] = Math.max(1, Math.floor(room[side] * devicePixelRatio));
+      this.canvas.style[side] = `${this.canvas[side] / devicePixelRatio}px`;
+    }
     if (this.#isFitted) this.fit();
     else this.#look(this.#centre);
     this.#draw();
