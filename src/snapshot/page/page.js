@@ -5,6 +5,7 @@ const { path } = data;
 const weights = path.frames.map((frame) => frame.rho);
 const last = weights.length - 1;
 const suggested = weights.indexOf(path.suggested_rho);
+const leastRisk = path.frames.reduce((least, frame) => Math.min(least, frame.risk), Infinity);
 const markers = [];
 let index;
 let mode;
@@ -24,6 +25,12 @@ const viewer = new Viewer($("canvas"), {
   },
 });
 
+/** Where the noise is overestimated, risks fall below 0. Their differences still hold. */
+function riskLabel(risk) {
+  const shown = risk - Math.min(leastRisk, 0);
+  return shown === 0 ? "0" : shown.toExponential(1);
+}
+
 function describe() {
   document.title = `${path.input} · tvpath`;
   $("name").textContent = $("name").title = path.input;
@@ -35,6 +42,7 @@ function describe() {
     `suggested ρ ${short(path.suggested_rho)}`,
     data.stretched && "contrast stretched",
   ].filter(Boolean).join(" · ");
+  $("relative").hidden = leastRisk >= 0;
   $("recipe").hidden = !data.command;
   $("slider").max = last;
   $("suggested").hidden = suggested < 0;
@@ -48,10 +56,9 @@ function drawCharts() {
   const common = { weights, suggested: path.suggested_rho, onPick: select };
   const risks = path.frames.map((frame) => frame.risk);
   // The axis is logarithmic, and shifted where an estimate comes near 0 or falls below it.
-  const least = risks.reduce((a, b) => Math.min(a, b));
-  const floor = Math.max(least, 0.1 * path.sigma ** 2) || 1e-6 * path.scale ** 2;
-  const height = (risk) => Math.log(risk - least + floor);
-  markers.push(plot($("risk-chart"), { ...common, values: risks, height, label: (risk) => risk.toExponential(1) }));
+  const floor = Math.max(leastRisk, 0.1 * path.sigma ** 2) || 1e-6 * path.scale ** 2;
+  const height = (risk) => Math.log(risk - leastRisk + floor);
+  markers.push(plot($("risk-chart"), { ...common, values: risks, height, label: riskLabel }));
   $("measured").hidden = !("psnr" in path.frames[0]);
   if ($("measured").hidden) return;
   const values = path.frames.map((frame) => frame.psnr);
@@ -68,7 +75,7 @@ function select(number) {
   $("slider").value = last - index;
   $("slider").ariaValueText = $("rho").textContent = short(frame.rho, 4);
   $("suggested").ariaPressed = index === suggested;
-  $("risk").textContent = frame.risk.toExponential(2);
+  $("risk").textContent = riskLabel(frame.risk);
   $("psnr").textContent = `${frame.psnr?.toFixed(2) ?? "∞"} dB`;
   $("file").textContent = $("file").href = frame.file;
   $("accuracy").textContent = [

@@ -1,5 +1,8 @@
 /** Decodes pictures in the background, and keeps the latest that fit in memory. */
 class Pictures {
+  /** So many pixels can be decoded while drawing, without a stutter. */
+  static QUICK = 2.5e6;
+
   #ready = new Map();
   #failed = new Set();
   #wanted = [];
@@ -27,7 +30,8 @@ class Pictures {
     this.#loading = true;
     try {
       const image = Object.assign(new Image(), { src: file });
-      await image.decode();
+      await new Promise((onload, onerror) => Object.assign(image, { onload, onerror }));
+      if (image.width * image.height > Pictures.QUICK) await image.decode();
       this.#ready.set(file, image);
       this.#evict();
       this.onReady();

@@ -24,11 +24,12 @@ class Viewer {
   constructor(canvas, { width, height, reduction, input, onDraw, onFailure }) {
     Object.assign(this, { canvas, width, height, reduction, input, onDraw });
     const cache = (pixels) =>
-      new Pictures(clamp(Math.floor(Viewer.MEMORY / pixels), 2, 64), () => this.redraw(), onFailure);
+      new Pictures(clamp(Math.floor(Viewer.MEMORY / pixels), 2, 64), () => this.#draw(), onFailure);
     this.full = cache(width * height);
     this.previews = cache((width * height) / reduction ** 2);
     this.#centre = { x: width / 2, y: height / 2 };
     new ResizeObserver(() => this.#resize()).observe(canvas.parentElement);
+    this.#resize();
     this.#listen();
   }
 
@@ -36,7 +37,7 @@ class Viewer {
   show(frame, neighbours) {
     this.#frame = frame;
     this.#neighbours = neighbours;
-    this.redraw();
+    this.#draw();
   }
 
   fit() {
