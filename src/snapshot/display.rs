@@ -79,7 +79,8 @@ pub(super) fn opaque(picture: &Picture) -> Vec<[u8; 3]> {
         .collect()
 }
 
-/// The part of at most `width` by `height` pixels that has the most edges.
+/// The part of at most `width` by `height` pixels that has the most edges in both directions,
+/// and so shows things rather than ripples.
 pub(super) fn detail(picture: &Picture, width: usize, height: usize) -> Region {
     /// Edges are judged between cells of this side, whose means are nearly free of noise.
     const CELL: usize = 8;
@@ -93,12 +94,13 @@ pub(super) fn detail(picture: &Picture, width: usize, height: usize) -> Region {
             .map(|(a, b)| u32::from(a.abs_diff(*b)))
             .sum()
     };
-    let edges = |region: &Region| -> u32 {
+    let edges = |region: &Region| {
         let line = |y| &cells[y * row + region.x / CELL * channels..][..width / CELL * channels];
         let rows = region.y / CELL + 1..(region.y + height) / CELL;
         let across = |line: &[u8]| contrast(line, line.get(channels..).unwrap_or_default());
-        rows.map(|y| contrast(line(y - 1), line(y)) + across(line(y)))
-            .sum()
+        let down: u32 = rows.clone().map(|y| contrast(line(y - 1), line(y))).sum();
+        let across: u32 = rows.map(|y| across(line(y))).sum();
+        (down.min(across), down + across)
     };
     let corners = |room: usize| (0..=room).step_by(4 * CELL);
     let regions = corners(picture.height() - height).flat_map(|y| {
