@@ -42,7 +42,10 @@ pub fn tower(x: f64, y: f64) -> Option<Colour> {
         let side = across + 0.006;
         side.abs() < half && y < middle + height && (y > middle || side.hypot(y - middle) < half)
     };
-    if opening(0.318, 0.005, 0.016) || opening(0.478, 0.006, 0.018) || opening(0.648, 0.011, 0.06) {
+    if opening(GALLERY + 0.06, 0.005, 0.016)
+        || opening(0.478, 0.006, 0.018)
+        || opening(0.648, 0.011, 0.06)
+    {
         return Some(hex(0x232838));
     }
     let course = level / 0.0062;

@@ -91,7 +91,7 @@ mod tests {
 
     #[test]
     fn ends_where_the_risk_has_no_minimum() {
-        assert!(least_risk(1.0, || Ok(|rho| Ok(rho))).unwrap() < 0.02);
+        assert!(least_risk(1.0, || Ok(Ok)).unwrap() < 0.02);
         assert_eq!(
             least_risk(1.0, || Ok(|rho: f64| Ok(1.0 / rho))).unwrap(),
             32.0
