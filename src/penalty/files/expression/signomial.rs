@@ -9,6 +9,9 @@ use crate::penalty::{Posynomial, Quadratic};
 /// 800 sums of 70.
 pub(super) const MAX_WORK: usize = 16_000_000;
 
+/// The highest power of a sum. A higher one is refused at once, and not after seconds of work.
+const MAX_POWER: f64 = 100.0;
+
 /// The pairs `(i, aᵢ)` of `Π xᵢ^aᵢ`, by rising `i`. An exponent is held as its bits, to have an order.
 type Powers = Vec<(usize, u64)>;
 
@@ -88,11 +91,9 @@ impl Signomial {
             _ if exponent == 0.0 => Ok(Self::constant(1.0)),
             None if exponent < 0.0 => Err("this divides by zero".into()),
             None => Ok(Self::default()),
+            Some(_) if self.0.len() > 1 && exponent > MAX_POWER => Err(format!("a sum's power may be {MAX_POWER} at most")),
             Some(_) if self.0.len() > 1 && whole && exponent > 0.0 => {
-                (1..exponent as usize).try_fold(self.clone(), |product, _| {
-                    spend(budget, 1)?;
-                    product.times(self, budget)
-                })
+                (1..exponent as usize).try_fold(self.clone(), |product, _| product.times(self, budget))
             }
             Some(_) if self.0.len() > 1 => Err("a sum cannot be a divisor, or have a root or a negative power".into()),
             Some((_, &coefficient)) if coefficient < 0.0 && !whole => Err("a negative term has no root".into()),

@@ -62,7 +62,8 @@ fn slips_are_placed_and_named() {
         ("exp(x)", 0, "no function"),
         ("1.2.3", 0, "not a finite number"),
         ("1e300*1e300", 0, "overflow"),
-        ("(x + y + z)^1e15", 11, "multiply out"),
+        ("(x + y + z)^99", 11, "multiply out"),
+        ("(y - 1)^1e308", 7, "100 at most"),
         (&deep, 100, "nests"),
     ] {
         let slip = reader().comparison(text).unwrap_err();
