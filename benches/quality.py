@@ -106,7 +106,8 @@ def synthetic(folders: Sequence[str], sigma: int) -> Array:
     def of_photo(seed: int, clean: Array) -> list[float]:
         return compared(write("noisy.png", with_noise(clean, sigma / 255, seed)), clean)
 
-    return np.array([of_photo(*numbered) for numbered in enumerate(photos(*folders))]).mean(axis=0)
+    scores = [of_photo(*numbered) for numbered in enumerate(photos(*folders))]
+    return np.asarray(np.mean(scores, axis=0), dtype=np.float64)
 
 
 def row(name: str, means: Sequence[float] | Array, target: str, measured: float) -> Row:
