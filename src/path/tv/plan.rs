@@ -6,9 +6,9 @@ use crate::path::{Loss, Noise};
 
 /// The distance down to which single precision is tried. It may stall sooner, and then hands over.
 const SINGLE_REACH: f64 = 1e-5;
-/// The primal-dual steps that cost as much as a whole solve by chains.
-const CHAINS_COST: f64 = 150.0;
-/// The same for the spectral engine, at the default tolerance.
+/// The most pixels whose state stays in the cache.
+const CACHED_PIXELS: usize = 1 << 20;
+/// The primal-dual steps that cost as much as a spectral solve at the default tolerance.
 const SPECTRAL_COST: f64 = 4500.0;
 /// The paces of primal-dual steps that counts are given. Their loss is flat in bright spots, where
 /// such steps crawl.
@@ -47,7 +47,7 @@ pub(super) struct Stage {
 }
 
 /// The stages that lead to `tolerance`, on the engines' scale. Most solves end in the first.
-pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stage> {
+pub(super) fn stages<N: Norm>(loss: &Loss, pixels: usize, rho: f64, tolerance: f64) -> Vec<Stage> {
     use Kind::{Chains, PrimalDual, Spectral};
     let double = |kind| Stage {
         kind,
@@ -63,7 +63,7 @@ pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stag
         ..double(kind)
     };
 
-    if loss.is_plain() && N::SEPARABLE && local_steps(rho, tolerance) > CHAINS_COST {
+    if loss.is_plain() && N::SEPARABLE && local_steps(rho, tolerance) > chains_cost(pixels) {
         // A few Newton steps on each chain come with no proof of convergence. The last stage does.
         vec![single(Chains), double(Chains), double(Spectral)]
     } else if loss.blur.is_some() || local_steps(rho, tolerance) > spectral_cost(tolerance) {
@@ -85,6 +85,16 @@ pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stag
 /// About how many primal-dual steps a noisy photo takes.
 fn local_steps(rho: f64, tolerance: f64) -> f64 {
     1300.0 * rho * (USUAL_TOLERANCE / tolerance).powf(ORDER.recip())
+}
+
+/// The primal-dual steps that cost as much as a solve by chains. Past the cache, each step of the
+/// chains waits for memory, and the wavefront does not.
+fn chains_cost(pixels: usize) -> f64 {
+    if pixels <= CACHED_PIXELS {
+        170.0
+    } else {
+        320.0
+    }
 }
 
 /// The spectral engine's distance falls only like `1/k`, so tight tolerances favour local steps.
