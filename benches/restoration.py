@@ -10,9 +10,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
-from harness import least_seconds, read, rms, table, with_noise, write
 from scipy.ndimage import gaussian_filter
 from skimage.restoration import denoise_tv_chambolle, richardson_lucy
+
+from harness import least_seconds, read, rms, table, with_noise, write
 from speed import denoise, small_photo
 
 BLUR = 1.6

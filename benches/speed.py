@@ -13,6 +13,9 @@ from pathlib import Path
 
 import numpy as np
 import prox_tv
+from PIL import Image
+from skimage.restoration import denoise_tv_chambolle
+
 from harness import (
     CORPUS,
     Array,
@@ -23,12 +26,9 @@ from harness import (
     rms,
     scratch,
     table,
-    tvpath,
     with_noise,
     write,
 )
-from PIL import Image
-from skimage.restoration import denoise_tv_chambolle
 
 SIGMA = 0.1
 THREADS = ("--threads", 2)
