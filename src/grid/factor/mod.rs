@@ -40,8 +40,7 @@ impl Factor {
     }
 
     fn new(width: usize, height: usize) -> Self {
-        let v = amended_differences(width, height);
-        let normal = &v.transpose_view().to_csr() * &v;
+        let normal = gram(&amended_differences(width, height));
         let groups = dissection::dissect(width, height);
         let order = groups.concat();
         let permutation = PermOwned::new(order.clone());
@@ -104,8 +103,23 @@ fn amended_differences(width: usize, height: usize) -> CsMat<f64> {
     v.to_csr()
 }
 
+/// `VᵀV`, summed over the rows of `v`.
+///
+/// The product of `sprs` waits on the thread pool. Under the cache's lock, the waiting thread could
+/// take up another plane, which would then wait for that lock for ever.
+fn gram(v: &CsMat<f64>) -> CsMat<f64> {
+    let mut gram = TriMat::with_capacity((v.cols(), v.cols()), 2 * v.nnz());
+    for row in v.outer_iterator() {
+        for (i, a) in row.iter() {
+            row.iter().for_each(|(j, b)| gram.add_triplet(i, j, a * b));
+        }
+    }
+    gram.to_csr()
+}
+
 #[cfg(test)]
 mod tests {
+    use rayon::prelude::*;
     use sprs::prod::mul_acc_mat_vec_csr;
 
     use super::*;
@@ -121,5 +135,16 @@ mod tests {
             Factor::new(width, height).solve(&mut found);
             assert!(found.iter().zip(&image).all(|(a, b)| (a - b).abs() < 1e-11));
         }
+    }
+
+    #[test]
+    fn tasks_of_one_pool_get_their_factors_without_a_deadlock() {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build();
+        let fetch = |task: usize| {
+            let size = (48 + task / 3, 48);
+            assert_eq!(Factor::shared(size.0, size.1).size, size);
+        };
+        let tasks = (0..48).into_par_iter().with_max_len(1);
+        pool.unwrap().install(|| tasks.for_each(fetch));
     }
 }
