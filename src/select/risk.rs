@@ -28,6 +28,8 @@ use crate::path::{self, Monitor, Noise, PlanePath, Problem};
 const NUDGE: f64 = 0.25;
 /// The solvers' tolerance, as a share of the noise. Their true error is several times smaller.
 const TOLERANCE: f64 = 0.1;
+/// Its floor, as a share of the range. Fainter noise cannot be seen, and would be slow to resolve.
+const LEAST_TOLERANCE: f64 = 2e-5;
 /// The floor `λ`. A lower one lets the noise of erased frequencies drown the estimate.
 const SHARPENING_FLOOR: f64 = 1e-2;
 
@@ -77,7 +79,7 @@ impl<'a> Trial<'a> {
                 // Without noise there is no probe to resolve, and the usual accuracy will do.
                 let tolerance = match grains[plane].variance() {
                     0.0 => ((high - low) / 512.0).max(f64::MIN_POSITIVE),
-                    variance => TOLERANCE * variance.sqrt(),
+                    variance => (TOLERANCE * variance.sqrt()).max(LEAST_TOLERANCE * (high - low)),
                 };
                 Patch {
                     observed,

@@ -50,6 +50,15 @@ fn assert_nearly_best(noisy: &Picture, clean: &Picture, settings: &Settings, dec
 }
 
 #[test]
+fn rounding_errors_are_not_taken_for_noise() {
+    let ramp: Vec<f64> = (0..1700).map(|i| 0.3 + i as f64 / 7e3).collect();
+    let picture = Picture::new(1700, 1, 1, ramp).unwrap();
+    let denoiser = Denoiser::new(&picture, &Settings::default()).unwrap();
+    assert_eq!(denoiser.sigma(), 0.0);
+    assert_eq!(denoiser.suggested_rho().unwrap(), 0.0);
+}
+
+#[test]
 fn every_model_gets_nearly_its_best_weight() {
     for model in [Model::Tv, Model::Isotropic, Model::Lasso] {
         assert_nearly_best(

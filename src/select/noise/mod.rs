@@ -39,6 +39,8 @@ const LUMA_RISE: f64 = 1.5;
 const CHROMA_RISE: f64 = 4.0;
 /// A band that keeps less than this share of its energy under a blur holds noise alone.
 const ERASED: f64 = 1e-4;
+/// Noise below this share of the samples' magnitude is the rounding of its own measurement.
+const ROUNDING: f64 = 1e-12;
 
 /// The noise of one plane.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,6 +60,12 @@ impl Grain {
             _ => Self::of_blocks(subject, &blocks, plane),
         };
         let mut grains: Vec<_> = (0..blocks.len()).map(of_plane).collect();
+        let (low, high) = subject.picture.range();
+        for grain in &mut grains {
+            if grain.variance().sqrt() < ROUNDING * high.max(-low) {
+                grain.levels.fill(0.0);
+            }
+        }
         if let Some(sigma) = sigma {
             if Self::sigma(subject, &grains) == 0.0 {
                 grains.iter_mut().for_each(|grain| grain.levels.fill(1.0));
