@@ -132,7 +132,13 @@ fn blurs_and_counts_reach_the_independent_optimum() {
             let weights = (0..width * height)
                 .map(|_| random.random::<f64>().powi(3))
                 .collect();
-            settings.blur = Some(Kernel::new(width, height, weights).unwrap());
+            // A symmetric kernel takes a shorter way than any other.
+            let kernel = if seed % 4 == 0 {
+                Kernel::gaussian(0.35)
+            } else {
+                Kernel::new(width, height, weights)
+            };
+            settings.blur = Some(kernel.unwrap());
         }
         let rho = 10f64.powf(random.random_range(-2.0..0.0));
         println!("seed {seed}");

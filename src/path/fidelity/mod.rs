@@ -1,0 +1,245 @@
+//! The loss's half of a splitting method: a step of the image, solved under the cosine transform.
+//!
+//! The penalty's half asks for the minimiser of `f(u) + β/2 ‖Du − a‖²`. For squares and a symmetric
+//! blur, one step here gives it exactly. Otherwise it is one step of a preconditioned primal-dual
+//! method, in which the counts' loss and the bound `u ≥ 0` have multipliers of their own, and the
+//! whole still converges.
+
+mod anchor;
+
+use rayon::prelude::*;
+
+use super::{Loss, Noise};
+use crate::grid::blur::{Blur, Kernel};
+use crate::grid::cosine::{Cosine, Spectrum};
+use crate::grid::{Plane, Real, vectorised};
+use anchor::Anchor;
+
+/// How far past each step the methods go. They converge for any value below 2.
+pub(super) const RELAXATION: f64 = 1.8;
+
+/// The pixels in one task of a pointwise update.
+const TASK: usize = 1 << 15;
+
+/// The loss of one input. Counts must be on a scale where their mean is about 1, and so their
+/// loss's curvature too, because that is their multiplier's step length.
+pub(super) struct Fidelity<T> {
+    observed: Plane<T>,
+    blur: Option<Blurring<T>>,
+    /// The multiplier of the counts' loss, which tends to its slope.
+    slopes: Option<Plane<T>>,
+    /// The multiplier of `u ≥ 0`. Without a blur, the counts' loss keeps that bound by itself.
+    support: Option<Plane<T>>,
+    cosine: Cosine<T>,
+    /// The inverse of the step's metric, `curvature + βL`.
+    metric: Spectrum<T>,
+    beta: f64,
+    /// Whether the loss is squares under a symmetric blur, whose steps go by an anchor.
+    anchored: bool,
+    anchor: Option<Anchor<T>>,
+}
+
+struct Blurring<T> {
+    operator: Blur<T>,
+    /// A bound on `KᵀK` that is diagonal under the cosine transform.
+    power: Plane<f32>,
+    fit: Plane<T>,
+    spread: Plane<T>,
+}
+
+impl<T: Real> Fidelity<T> {
+    /// Prepares steps with the penalty `beta`.
+    pub fn new(loss: &Loss, observed: Plane<T>, beta: f64) -> Self {
+        let (width, height) = (observed.width(), observed.height());
+        let zeros = || Plane::filled(width, height, T::zero());
+        let blur = loss.blur.as_ref().map(|kernel| {
+            let margin = power_margin(kernel);
+            let power = kernel
+                .power(width, height)
+                .map(|power| (margin * power) as f32);
+            Blurring {
+                operator: Blur::new(kernel),
+                power,
+                fit: zeros(),
+                spread: zeros(),
+            }
+        });
+        let counts = loss.noise == Noise::Poisson;
+        let cosine = Cosine::new(width, height);
+        let mut fidelity = Self {
+            slopes: counts.then(zeros),
+            support: (counts && blur.is_some()).then(zeros),
+            metric: cosine.spectrum(|_, _, _| 0.0),
+            beta,
+            anchored: !counts && loss.blur.as_ref().is_some_and(Kernel::is_symmetric),
+            anchor: None,
+            observed,
+            blur,
+            cosine,
+        };
+        fidelity.set_penalty(beta);
+        fidelity
+    }
+
+    pub fn set_penalty(&mut self, beta: f64) {
+        (self.beta, self.anchor) = (beta, None);
+        let (blur, stiffness) = (&self.blur, self.stiffness());
+        self.metric = self.cosine.spectrum(|x, y, eigenvalue| {
+            let power = blur.as_ref().map_or(1.0, |blur| blur.power[(x, y)].wide());
+            (power + stiffness + beta * eigenvalue).recip()
+        });
+    }
+
+    /// Takes a relaxed step of `image`. `force` comes in as the gradient of the penalty's side at
+    /// `image`, which is `βDᵀ(Du − a)`, and is used up.
+    pub fn step(&mut self, image: &mut Plane<T>, force: &mut Plane<T>) {
+        if self.anchored {
+            let kept = self.anchor.take().filter(Anchor::is_fresh);
+            let mut anchor = kept.unwrap_or_else(|| {
+                let mut gradient = image.map(|_| T::zero());
+                self.add_gradient(image, &mut gradient);
+                Anchor::new(image, gradient, self.beta)
+            });
+            anchor.step(image, force, |force| {
+                self.cosine.filter(force, &self.metric)
+            });
+            self.anchor = Some(anchor);
+            return;
+        }
+        self.add_gradient(image, force);
+        self.cosine.filter(force, &self.metric);
+        update(image, force, |u, step| u - T::of(RELAXATION) * step);
+    }
+
+    /// The step length of `support`.
+    fn stiffness(&self) -> f64 {
+        match self.support {
+            Some(_) => self.beta.min(1.0),
+            None => 0.0,
+        }
+    }
+
+    fn add_gradient(&mut self, image: &Plane<T>, force: &mut Plane<T>) {
+        let stiffness = T::of(self.stiffness());
+        let Self {
+            observed,
+            blur,
+            slopes,
+            support,
+            ..
+        } = self;
+        // Where `support` keeps the bound, a zero count's term is linear. Letting both multipliers
+        // hold the bound would leave them to share it out, which takes them very long.
+        let bounded = support.is_some();
+        let count = |slope: &mut T, fit: T, w: T| {
+            let centre = fit + *slope;
+            let goal = centre - Noise::Poisson.proximal(w, centre, T::one());
+            relax(
+                slope,
+                if bounded && w == T::zero() {
+                    T::one()
+                } else {
+                    goal
+                },
+            )
+        };
+        match (blur, slopes) {
+            (None, None) => {
+                update(force, image, |sum, u| sum + u);
+                update(force, observed, |sum, w| sum - w);
+            }
+            (None, Some(slopes)) => {
+                update_both(force, slopes, [image, observed], |sum, slope, [u, w]| {
+                    sum + count(slope, u, w)
+                })
+            }
+            (
+                Some(Blurring {
+                    operator,
+                    fit,
+                    spread,
+                    ..
+                }),
+                slopes,
+            ) => {
+                operator.apply(image, fit);
+                match slopes {
+                    None => update(fit, observed, |fit, w| fit - w),
+                    Some(slopes) => update_both(fit, slopes, [observed], |fit, slope, [w]| {
+                        count(slope, fit, w)
+                    }),
+                }
+                operator.adjoint(fit, spread);
+                update(force, spread, |sum, term| sum + term);
+            }
+        }
+        if let Some(support) = support {
+            update_both(force, support, [image], |sum, push, [u]| {
+                sum + relax(push, (*push + stiffness * u).min(T::zero()))
+            });
+        }
+    }
+}
+
+/// Moves `multiplier` past `goal`, and returns the extrapolation that the image's step needs.
+#[inline(always)]
+fn relax<T: Real>(multiplier: &mut T, goal: T) -> T {
+    let step = goal - *multiplier;
+    *multiplier += T::of(RELAXATION) * step;
+    goal + step
+}
+
+fn update<T: Real>(plane: &mut Plane<T>, other: &Plane<T>, rule: impl Fn(T, T) -> T + Sync) {
+    let tasks = (
+        plane.values_mut().par_chunks_mut(TASK),
+        other.values().par_chunks(TASK),
+    );
+    tasks.into_par_iter().for_each(|(values, others)| {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (value, &other) in values.iter_mut().zip(others) {
+                    *value = rule(*value, other);
+                }
+            },
+        );
+    });
+}
+
+fn update_both<T: Real, const N: usize>(
+    plane: &mut Plane<T>,
+    state: &mut Plane<T>,
+    others: [&Plane<T>; N],
+    rule: impl Fn(T, &mut T, [T; N]) -> T + Sync,
+) {
+    let tasks = (
+        plane.values_mut().par_chunks_mut(TASK),
+        state.values_mut().par_chunks_mut(TASK),
+    );
+    tasks
+        .into_par_iter()
+        .enumerate()
+        .for_each(|(task, (values, states))| {
+            let others = others.map(|other| &other.values()[task * TASK..][..values.len()]);
+            for (x, (value, state)) in values.iter_mut().zip(states).enumerate() {
+                *value = rule(*value, state, others.map(|other| other[x]));
+            }
+        });
+}
+
+/// A factor that makes [`Kernel::power`] a bound on `KᵀK`.
+///
+/// Mirror a plane into four quadrants and blur the whole periodically: the energy is four times
+/// what the power predicts. It is also the sum of the energies under the kernel's four mirror
+/// images, so it bounds `‖Ku‖²` once for each of them that equals the kernel.
+fn power_margin(kernel: &Kernel) -> f64 {
+    let centred = kernel.width() % 2 == 1 && kernel.height() % 2 == 1;
+    let mut turned = kernel.values().iter().zip(kernel.values().iter().rev());
+    if kernel.is_symmetric() {
+        1.0
+    } else if centred && turned.all(|(a, b)| (a - b).abs() < 1e-12) {
+        2.0
+    } else {
+        4.0
+    }
+}
