@@ -2,11 +2,12 @@
 
 use std::ops::{AddAssign, MulAssign, SubAssign};
 
+use bytemuck::Pod;
 use rustfft::FftNum;
 use rustfft::num_traits::Float;
 
 /// `f32` or `f64`.
-pub(crate) trait Real: FftNum + Float + AddAssign + SubAssign + MulAssign {
+pub(crate) trait Real: FftNum + Float + Pod + AddAssign + SubAssign + MulAssign {
     /// The nearest number to `value`.
     fn of(value: f64) -> Self;
 

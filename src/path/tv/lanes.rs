@@ -3,8 +3,6 @@
 //! No kernel fuses a multiplication with an addition or depends on the vector width, so the
 //! kernels round alike on every processor.
 
-use std::ops::{Deref, DerefMut};
-
 use crate::grid::Real;
 
 /// One cache line of `f32`, and one AVX-512 register.
@@ -49,36 +47,5 @@ fn shuffle<T: Real>(tile: &[Lanes<T>; LANES], out: &mut [Lanes<T>; LANES]) {
     let pairs = out.as_flattened_mut().as_chunks_mut().0;
     for ((pair, &a), &b) in pairs.iter_mut().zip(first).zip(second) {
         *pair = [a, b];
-    }
-}
-
-/// Vectors that start on a cache line, so that no load straddles two.
-pub(super) struct Aligned<T> {
-    values: Vec<T>,
-    start: usize,
-}
-
-impl<T: Real> Aligned<T> {
-    pub fn zeros(vectors: usize) -> Self {
-        let mut values = vec![T::zero(); (vectors + 1) * LANES];
-        let start = values.as_ptr().addr().wrapping_neg() % 64 / size_of::<T>();
-        values.truncate(start + vectors * LANES);
-        Self { values, start }
-    }
-}
-
-impl<T> Deref for Aligned<T> {
-    type Target = [Lanes<T>];
-
-    #[inline(always)]
-    fn deref(&self) -> &[Lanes<T>] {
-        self.values[self.start..].as_chunks().0
-    }
-}
-
-impl<T> DerefMut for Aligned<T> {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [Lanes<T>] {
-        self.values[self.start..].as_chunks_mut().0
     }
 }

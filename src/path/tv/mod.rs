@@ -3,6 +3,7 @@
 //! Three engines iterate, each best at some problems; `plan` chooses among them. None is trusted:
 //! `certificate` judges what they reach, and that alone ends a solve.
 
+mod aligned;
 mod certificate;
 mod chains;
 mod engine;
@@ -114,12 +115,7 @@ impl<N: Norm> Descent<N> {
     /// The minimiser, and the distance from it that was reached.
     fn solve(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<(Plane, f64)> {
         let (weight, unit) = (self.input.weight(rho).max(LEAST_WEIGHT), self.input.unit);
-        let stages = plan::stages::<N>(
-            &self.loss,
-            self.input.plane.pixels(),
-            weight,
-            tolerance / unit,
-        );
+        let stages = plan::stages::<N>(&self.loss, weight, tolerance / unit);
         let mut run = match self.warm.take() {
             Some(run) => run,
             None => Run::start::<N>(stages[0], &self.input, &self.loss),

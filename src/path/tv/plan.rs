@@ -1,14 +1,15 @@
 //! Which engines to try for a problem, and in what order.
 
 use super::norm::Norm;
-use super::schedule::ORDER;
 use crate::path::{Loss, Noise};
 
 /// The distance down to which single precision is tried. It may stall sooner, and then hands over.
 const SINGLE_REACH: f64 = 1e-5;
-/// The most pixels whose state stays in the cache.
-const CACHED_PIXELS: usize = 1 << 20;
-/// The primal-dual steps that cost as much as a spectral solve at the default tolerance.
+/// The same for the chains. They converge so fast that a hand-over would save nothing.
+const CHAINS_SINGLE_REACH: f64 = 1e-4;
+/// The primal-dual steps that cost as much as a whole solve by chains.
+const CHAINS_COST: f64 = 100.0;
+/// The same for the spectral engine, at the default tolerance.
 const SPECTRAL_COST: f64 = 4500.0;
 /// The paces of primal-dual steps that counts are given. Their loss is flat in bright spots, where
 /// such steps crawl.
@@ -17,6 +18,8 @@ const COUNTS_PACES: usize = 96;
 const SINGLE_PATIENCE: usize = 8;
 /// In double precision it may end the solve, so it must be no mere lull.
 const DOUBLE_PATIENCE: usize = 128;
+/// The chains make steadier progress than the others, so they are given up this many times sooner.
+const CHAINS_HASTE: usize = 4;
 /// The paces that end any solve, however steady its progress.
 const MAX_PACES: usize = 1 << 16;
 /// The default tolerance, on the engines' scale.
@@ -27,6 +30,16 @@ pub(super) enum Kind {
     Chains,
     PrimalDual,
     Spectral,
+}
+
+impl Kind {
+    /// The distance on a photo falls about like the steps to minus this power.
+    pub fn order(self) -> f64 {
+        match self {
+            Self::Chains => 2.0,
+            Self::PrimalDual | Self::Spectral => 1.5,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,7 +60,7 @@ pub(super) struct Stage {
 }
 
 /// The stages that lead to `tolerance`, on the engines' scale. Most solves end in the first.
-pub(super) fn stages<N: Norm>(loss: &Loss, pixels: usize, rho: f64, tolerance: f64) -> Vec<Stage> {
+pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stage> {
     use Kind::{Chains, PrimalDual, Spectral};
     let double = |kind| Stage {
         kind,
@@ -63,9 +76,15 @@ pub(super) fn stages<N: Norm>(loss: &Loss, pixels: usize, rho: f64, tolerance: f
         ..double(kind)
     };
 
-    if loss.is_plain() && N::SEPARABLE && local_steps(rho, tolerance) > chains_cost(pixels) {
+    if loss.is_plain() && N::SEPARABLE && local_steps(rho, tolerance) > CHAINS_COST {
+        let hasty = |stage: Stage| Stage {
+            patience: stage.patience / CHAINS_HASTE,
+            ..stage
+        };
+        let first = (tolerance >= CHAINS_SINGLE_REACH).then(|| single(Chains));
+        let chains = first.into_iter().chain([double(Chains)]).map(hasty);
         // A few Newton steps on each chain come with no proof of convergence. The last stage does.
-        vec![single(Chains), double(Chains), double(Spectral)]
+        chains.chain([double(Spectral)]).collect()
     } else if loss.blur.is_some() || local_steps(rho, tolerance) > spectral_cost(tolerance) {
         vec![single(Spectral), double(Spectral)]
     } else if loss.noise == Noise::Poisson {
@@ -84,17 +103,7 @@ pub(super) fn stages<N: Norm>(loss: &Loss, pixels: usize, rho: f64, tolerance: f
 
 /// About how many primal-dual steps a noisy photo takes.
 fn local_steps(rho: f64, tolerance: f64) -> f64 {
-    1300.0 * rho * (USUAL_TOLERANCE / tolerance).powf(ORDER.recip())
-}
-
-/// The primal-dual steps that cost as much as a solve by chains. Past the cache, each step of the
-/// chains waits for memory, and the wavefront does not.
-fn chains_cost(pixels: usize) -> f64 {
-    if pixels <= CACHED_PIXELS {
-        170.0
-    } else {
-        320.0
-    }
+    1300.0 * rho * (USUAL_TOLERANCE / tolerance).powf(Kind::PrimalDual.order().recip())
 }
 
 /// The spectral engine's distance falls only like `1/k`, so tight tolerances favour local steps.

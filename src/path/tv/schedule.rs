@@ -1,12 +1,10 @@
 //! When to judge an engine, and when to give up on it.
 //!
-//! Judging costs as much as a step of the chains, or twenty primal-dual steps. The distance falls
+//! Judging costs as much as a step of the chains, or ten primal-dual steps. The distance falls
 //! like a power of the steps, so each look predicts the step at which the goal will be met.
 
 use super::plan::Stage;
 
-/// The usual exponent of that power. The duality gap falls like `k⁻³` on photos.
-pub(super) const ORDER: f64 = 1.5;
 /// The share of the goal to aim at, because a near miss costs one more look.
 const AIM: f64 = 0.95;
 /// An engine has stalled when doubling its steps leaves this share of the distance.
@@ -15,6 +13,7 @@ const STALLED: f64 = 0.92;
 pub(super) struct Schedule {
     goal: f64,
     pace: usize,
+    usual_order: f64,
     limit: usize,
     pub taken: usize,
     /// The step at which to judge next.
@@ -36,6 +35,7 @@ impl Schedule {
         Self {
             goal: stage.goal,
             pace,
+            usual_order: stage.kind.order(),
             limit: pace * stage.paces,
             taken: 0,
             due,
@@ -70,7 +70,7 @@ impl Schedule {
             .map(|(step, earlier)| (earlier / distance).ln() / (taken / step).ln());
         let order = seen
             .filter(|order| order.is_finite())
-            .map_or(ORDER, |order| order.clamp(1.0, 2.5));
+            .map_or(self.usual_order, |order| order.clamp(1.0, 2.5));
         self.last = Some((taken, distance));
         self.expected = taken * (distance / (AIM * self.goal)).powf(order.recip());
         // Early looks predict poorly, and late ones meet faster convergence than predicted.

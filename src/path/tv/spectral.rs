@@ -27,7 +27,6 @@ const BEST_RESIDUAL_SHARE: f64 = 0.25;
 
 pub(super) struct Spectral<T, N> {
     fidelity: Fidelity<T>,
-
     noise: Noise,
     rho: f64,
     /// The penalty β.
@@ -57,7 +56,6 @@ impl<T: Real, N: Norm> Spectral<T, N> {
             .for_each(|(y, row)| input.read(0, y, row));
         Self {
             fidelity: Fidelity::new(loss, image.clone(), 1.0),
-
             noise: loss.noise,
             rho: 0.0,
             beta: 1.0,

@@ -1,11 +1,18 @@
-//! The engine of `tv`: exact solves along rows and along columns in turn, accelerated.
+//! The engine of `tv`: exact solves along rows and along columns in turn.
 //!
-//! It minimises the dual `½‖w − Dₕᵀp − Dᵥᵀq‖²` over `|p|, |q| ≤ ρ`. With `q` fixed, that is
-//! one-dimensional total variation in each row, and with `p` fixed, in each column. Chambolle and
-//! Pock (2015) show that alternating between two such blocks is a proximal gradient method, so
-//! Nesterov's momentum applies. A step carries news across the whole image, and so the number of
-//! steps hardly grows with ρ.
+//! The penalty splits into its rows and its columns, and either half alone is total variation in
+//! one dimension. The over-relaxed alternating direction method of multipliers joins them. With the
+//! flows `p` across and `q` down, the penalty β and the relaxation α, a step is
+//!
+//! ```text
+//! rows:     fit  w − Dᵥᵀq + (β − 1)u,                        which gives p;
+//! columns:  fit  α(w − Dₕᵀp) − (α − 1)Dᵥᵀq + (β + 1 − α)u,   which gives q and (β + 1)u.
+//! ```
+//!
+//! A step carries news across the whole image, and so the number of steps hardly grows with ρ. β
+//! starts at 1, which settles the coarse shapes, and then grows, which flattens the ripples.
 
+mod prefetch;
 mod step;
 mod string;
 mod strips;
@@ -17,44 +24,52 @@ use super::engine::{Engine, claim, convert};
 use super::input::Input;
 use super::lanes::{LANES, Lanes};
 use crate::grid::{Real, vectorised};
-use step::add_divergence;
+use step::{Blend, set_target};
 use strips::Strips;
 use vector::Lanewise;
 
-/// The Newton steps on each chain. More save no steps of the whole, and fewer cost half as many again.
+/// The fewest Newton steps on each chain that keep the whole stable.
 const NEWTON_STEPS: usize = 2;
 /// The same after a change of ρ, when the guess is poor.
 const FIRST_NEWTON_STEPS: usize = 8;
+/// From this weight on, segments are long and their contacts move far, so they get one step more.
+const HEAVY_WEIGHT: f64 = 1.0;
+/// α. From about 1.8, the errors that so few Newton steps leave no longer die out.
+const RELAXATION: f64 = 1.6;
+/// The age at which β stops growing, because the residual would settle too slowly. Most solves are
+/// done by then, and the others get one more Newton step.
+const MATURE: usize = 20;
 
 pub(super) struct Chains<T> {
     width: usize,
     height: usize,
     rho: T,
-    /// Steps since the momentum was last at rest.
+    /// The steps taken at this weight.
     age: usize,
     /// `p`, in strips of rows. All the others are in strips of columns.
     across: Strips<T>,
     /// `q`.
     down: Strips<T>,
     observed: Strips<T>,
-    /// What the rows are fitted to next: `w − Dᵥᵀq`, with momentum in `q`.
+    /// What the rows are fitted to next.
     target: Strips<T>,
-    image: Strips<T>,
+    /// The columns' last fit, which is `u` over `scale`.
+    levels: Strips<T>,
+    scale: f64,
 }
 
 impl<T: Lanewise> Chains<T> {
     pub fn new(input: &Input) -> Self {
         let (width, height) = (input.width(), input.height());
         let columns = || Strips::zeros(width, height);
-        let mut observed = columns();
-        observed
-            .par_iter_mut()
-            .enumerate()
-            .for_each(|(index, strip)| {
-                for (y, lanes) in strip[..height].iter_mut().enumerate() {
-                    input.read(index * LANES, y, lanes);
-                }
-            });
+        let (mut observed, mut levels) = (columns(), columns());
+        let strips = observed.par_iter_mut().zip(levels.par_iter_mut());
+        strips.enumerate().for_each(|(index, (strip, levels))| {
+            for (y, lanes) in strip[..height].iter_mut().enumerate() {
+                input.read(index * LANES, y, lanes);
+            }
+            levels.copy_from_slice(strip);
+        });
         Self {
             width,
             height,
@@ -64,7 +79,16 @@ impl<T: Lanewise> Chains<T> {
             down: columns(),
             observed,
             target: columns(),
-            image: columns(),
+            levels,
+            scale: 1.0,
+        }
+    }
+
+    fn newton_steps(&self) -> usize {
+        let reasons = [self.rho.wide() > HEAVY_WEIGHT, self.age > MATURE];
+        match self.age {
+            0 => FIRST_NEWTON_STEPS,
+            _ => NEWTON_STEPS + reasons.into_iter().map(usize::from).sum::<usize>(),
         }
     }
 }
@@ -94,8 +118,7 @@ impl<T: Lanewise> Engine for Chains<T> {
         );
         strips.into_par_iter().for_each(|(flow, observed, target)| {
             rescale(flow);
-            target.copy_from_slice(observed);
-            add_divergence(target, T::one(), flow);
+            set_target(target, observed, flow, observed, T::zero());
         });
         (self.rho, self.age) = (rho, 0);
     }
@@ -105,56 +128,65 @@ impl<T: Lanewise> Engine for Chains<T> {
     }
 
     fn advance(&mut self, steps: usize) {
-        for step in 1..=steps {
-            let momentum = self.age as f64 / (self.age as f64 + 3.0);
-            let newton_steps = if self.age == 0 {
-                FIRST_NEWTON_STEPS
-            } else {
-                NEWTON_STEPS
+        let penalty = |age: usize| 1.0 + age.min(MATURE) as f64;
+        for _ in 0..steps {
+            let (beta, next_beta) = (penalty(self.age), penalty(self.age + 1));
+            let blend = Blend {
+                relaxation: T::of(RELAXATION),
+                from_levels: T::of((beta + 1.0 - RELAXATION) * self.scale),
+                to_target: T::of((next_beta - 1.0) / (beta + 1.0)),
             };
-            self.solve_rows(newton_steps);
-            self.solve_columns(newton_steps, T::of(momentum), step == steps);
-            self.age += 1;
+            self.solve_rows(self.newton_steps());
+            self.solve_columns(self.newton_steps(), blend);
+            (self.age, self.scale) = (self.age + 1, (beta + 1.0).recip());
         }
     }
 
     fn pace(&self) -> usize {
-        4
+        8
     }
 
     fn image(&self, y: usize, image: &mut [f64]) {
-        read_row(&self.image, y, image);
+        read_row(&self.levels, y, self.scale, image);
     }
 
     fn flow(&self, y: usize, across: &mut [f64], down: &mut [f64]) {
         for (out, lanes) in across.iter_mut().zip(self.across.strip(y / LANES)) {
             *out = lanes[y % LANES].wide();
         }
-        read_row(&self.down, y, down);
+        read_row(&self.down, y, 1.0, down);
     }
 
-    fn adopt(&mut self, y: usize, _: &[f64], across: &[f64], down: &[f64]) {
+    fn adopt(&mut self, y: usize, image: &[f64], across: &[f64], down: &[f64]) {
         for (lanes, &flow) in self.across.strip_mut(y / LANES).iter_mut().zip(across) {
             lanes[y % LANES] = T::of(flow);
         }
-        for (strip, flows) in self.down.iter_mut().zip(down.chunks(LANES)) {
-            convert(flows, &mut strip[y]);
-        }
+        write_row(&mut self.down, y, down);
+        write_row(&mut self.levels, y, image);
+        self.scale = 1.0;
     }
 }
 
-fn read_row<T: Real>(columns: &Strips<T>, y: usize, out: &mut [f64]) {
+fn read_row<T: Real>(columns: &Strips<T>, y: usize, factor: f64, out: &mut [f64]) {
     vectorised(
         #[inline(always)]
         || {
+            let mut vectors = columns
+                .iter()
+                .map(|strip| strip[y].map(|value| factor * value.wide()));
             let (whole, rest) = out.as_chunks_mut::<LANES>();
-            let mut strips = columns.iter();
-            for (out, strip) in whole.iter_mut().zip(&mut strips) {
-                *out = strip[y].map(T::wide);
+            for (out, vector) in whole.iter_mut().zip(&mut vectors) {
+                *out = vector;
             }
-            if let Some(strip) = strips.next() {
-                convert(&strip[y], rest);
+            if let Some(vector) = vectors.next() {
+                rest.copy_from_slice(&vector[..rest.len()]);
             }
         },
     );
+}
+
+fn write_row<T: Real>(columns: &mut Strips<T>, y: usize, values: &[f64]) {
+    for (strip, values) in columns.iter_mut().zip(values.chunks(LANES)) {
+        convert(values, &mut strip[y]);
+    }
 }

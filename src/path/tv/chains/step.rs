@@ -2,8 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::super::lanes::{Aligned, LANES, Lanes, transpose};
+use super::super::aligned::Aligned;
+use super::super::lanes::{LANES, Lanes, transpose};
 use super::Chains;
+use super::prefetch::Upcoming;
 use super::string::Strings;
 use super::strips::Strips;
 use super::vector::Lanewise;
@@ -12,19 +14,15 @@ use crate::grid::{Real, vectorised};
 /// The fewest strips that are worth scratch space of their own.
 const TASK_STRIPS: usize = 8;
 
-/// One thread's working space for a strip.
-struct Scratch<T> {
-    signal: Aligned<T>,
-    levels: Aligned<T>,
-}
-
-impl<T: Real> Scratch<T> {
-    fn new(stride: usize) -> Self {
-        Self {
-            signal: Aligned::zeros(stride),
-            levels: Aligned::zeros(stride),
-        }
-    }
+/// The coefficients of the columns' half of a step.
+#[derive(Clone, Copy)]
+pub(super) struct Blend<T> {
+    /// α
+    pub relaxation: T,
+    /// The share of the last fit in what the columns are fitted to.
+    pub from_levels: T,
+    /// The share of the new fit in what the rows are fitted to next.
+    pub to_target: T,
 }
 
 impl<T: Lanewise> Chains<T> {
@@ -42,15 +40,20 @@ impl<T: Lanewise> Chains<T> {
             .with_min_len(TASK_STRIPS)
             .enumerate();
         strips.for_each_init(
-            || Scratch::new(stride),
-            |Scratch { signal, levels }, (index, flow)| {
+            || [(); 2].map(|()| Aligned::zeros(stride)),
+            |[signal, levels], (index, flow)| {
                 vectorised(
                     #[inline(always)]
                     || {
                         for (columns, tile) in target.iter().zip(signal.as_chunks_mut().0) {
                             transpose(&columns.as_chunks().0[index], tile);
                         }
+                        let (tiles, next) = (
+                            Upcoming::tiles(target.strip(0), index + 1),
+                            Upcoming::after(flow),
+                        );
                         Strings {
+                            upcoming: [tiles, tiles, next, next],
                             signal: &signal[..width],
                             flow,
                             levels,
@@ -64,7 +67,7 @@ impl<T: Lanewise> Chains<T> {
         );
     }
 
-    pub(super) fn solve_columns(&mut self, newton_steps: usize, momentum: T, keep_image: bool) {
+    pub(super) fn solve_columns(&mut self, newton_steps: usize, blend: Blend<T>) {
         let Self {
             height,
             rho,
@@ -76,20 +79,21 @@ impl<T: Lanewise> Chains<T> {
             self.down.par_iter_mut(),
             self.observed.par_iter(),
             self.target.par_iter_mut(),
-            self.image.par_iter_mut(),
+            self.levels.par_iter_mut(),
         );
         let strips = strips.into_par_iter().with_min_len(TASK_STRIPS).enumerate();
         strips.for_each_init(
-            || Scratch::new(stride),
-            |Scratch { signal, levels }, (index, (flow, observed, target, image))| {
-                let levels = if keep_image { image } else { &mut levels[..] };
+            || Aligned::zeros(stride),
+            |signal, (index, (flow, observed, target, levels))| {
                 vectorised(
                     #[inline(always)]
                     || {
-                        gather_columns(across, index, observed, signal);
-                        target.copy_from_slice(observed);
-                        add_divergence(target, -momentum, flow);
+                        gather_inflow(across, index, signal);
+                        set_signal(signal, observed, flow, levels, blend);
+                        let tiles = Upcoming::tiles(across.strip(0), index + 1);
+                        let [a, b, c] = [observed, flow, levels].map(Upcoming::after);
                         Strings {
+                            upcoming: [tiles, a, b, c],
                             signal: &signal[..height],
                             flow,
                             levels,
@@ -97,7 +101,7 @@ impl<T: Lanewise> Chains<T> {
                             steps: newton_steps,
                         }
                         .tighten();
-                        add_divergence(target, T::one() + momentum, flow);
+                        set_target(target, observed, flow, levels, blend.to_target);
                     },
                 );
             },
@@ -105,20 +109,10 @@ impl<T: Lanewise> Chains<T> {
     }
 }
 
-/// Sets `signal` to what the columns of strip `index` are fitted to: `w − Dₕᵀp`.
+/// Sets `out` to `−Dₕᵀp` in the columns of strip `index`.
 #[inline(always)]
-fn gather_columns<T: Real>(
-    across: &Strips<T>,
-    index: usize,
-    observed: &[Lanes<T>],
-    signal: &mut [Lanes<T>],
-) {
-    let tiles = signal
-        .as_chunks_mut()
-        .0
-        .iter_mut()
-        .zip(observed.as_chunks::<LANES>().0);
-    for (rows, (tile, observed)) in across.iter().zip(tiles) {
+fn gather_inflow<T: Real>(across: &Strips<T>, index: usize, out: &mut [Lanes<T>]) {
+    for (rows, tile) in across.iter().zip(out.as_chunks_mut().0) {
         let mut inflow = rows.as_chunks().0[index];
         let (skip, from_left) = if index == 0 {
             (1, rows)
@@ -133,27 +127,55 @@ fn gather_columns<T: Real>(
             *flow -= from_left;
         }
         transpose(&inflow, tile);
-        for (value, &observed) in tile
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(observed.as_flattened())
-        {
-            *value += observed;
-        }
     }
 }
 
-/// Adds `factor · (flowᵢ − flowᵢ₋₁)`, which is `−factor · Dᵀflow`, to each vector of `out`.
+/// Turns the rows' inflow in `signal` into what the columns are fitted to.
 #[inline(always)]
-pub(super) fn add_divergence<T: Real>(out: &mut [Lanes<T>], factor: T, flow: &[Lanes<T>]) {
-    let (flow, (first, rest)) = (
-        flow.as_flattened(),
-        out.as_flattened_mut().split_at_mut(LANES),
-    );
-    for (out, &flow) in first.iter_mut().zip(flow) {
-        *out += factor * flow;
+fn set_signal<T: Real>(
+    signal: &mut [Lanes<T>],
+    observed: &[Lanes<T>],
+    flow: &[Lanes<T>],
+    levels: &[Lanes<T>],
+    blend: Blend<T>,
+) {
+    let (alpha, share) = (blend.relaxation, blend.from_levels);
+    update(signal, observed, flow, levels, |across, w, down, level| {
+        alpha * (w + across) + (alpha - T::one()) * down + share * level
+    });
+}
+
+/// Sets `target` to `w − Dᵥᵀq + share · levels`.
+#[inline(always)]
+pub(super) fn set_target<T: Real>(
+    target: &mut [Lanes<T>],
+    observed: &[Lanes<T>],
+    flow: &[Lanes<T>],
+    levels: &[Lanes<T>],
+    share: T,
+) {
+    update(target, observed, flow, levels, |_, w, down, level| {
+        w + down + share * level
+    });
+}
+
+/// Replaces each value of `out` by the `rule` of itself, `w`, `−Dᵥᵀq` and the level there.
+#[inline(always)]
+fn update<T: Real>(
+    out: &mut [Lanes<T>],
+    observed: &[Lanes<T>],
+    flow: &[Lanes<T>],
+    levels: &[Lanes<T>],
+    rule: impl Fn(T, T, T, T) -> T,
+) {
+    let (out, n) = (out.as_flattened_mut(), LANES * flow.len());
+    let [w, flow, levels] = [observed, flow, levels].map(|strip| &strip.as_flattened()[..n]);
+    for x in 0..LANES {
+        out[x] = rule(out[x], w[x], flow[x], levels[x]);
     }
-    for ((out, &flow), &before) in rest.iter_mut().zip(&flow[LANES..]).zip(flow) {
-        *out += factor * (flow - before);
+    let inflows = flow[LANES..].iter().zip(flow);
+    let inputs = w[LANES..].iter().zip(&levels[LANES..]).zip(inflows);
+    for (out, ((&w, &level), (&below, &above))) in out[LANES..].iter_mut().zip(inputs) {
+        *out = rule(*out, w, below - above, level);
     }
 }

@@ -12,6 +12,7 @@
 use pulp::{Arch, Simd, WithSimd};
 
 use super::super::lanes::Lanes;
+use super::prefetch::Upcoming;
 use super::vector::{Lanewise, Vector};
 
 /// Sixteen chains, and the Newton steps to take on them.
@@ -24,6 +25,8 @@ pub(super) struct Strings<'a, T> {
     pub levels: &'a mut [Lanes<T>],
     pub rho: T,
     pub steps: usize,
+    /// What the next strip needs. The sweeps wait on their own sums, so each has time to fetch one.
+    pub upcoming: [Upcoming<T>; 4],
 }
 
 impl<T: Lanewise> WithSimd for Strings<'_, T> {
@@ -31,9 +34,9 @@ impl<T: Lanewise> WithSimd for Strings<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        for _ in 0..self.steps {
-            self.find_levels(simd);
-            self.correct_flow(simd);
+        for step in 0..self.steps {
+            self.find_levels(simd, self.upcoming[2 * step % 4]);
+            self.correct_flow(simd, self.upcoming[(2 * step + 1) % 4]);
         }
     }
 }
@@ -45,15 +48,16 @@ impl<T: Lanewise> Strings<'_, T> {
 
     /// Writes at each position the level of a segment that would end there.
     #[inline(always)]
-    fn find_levels<S: Simd>(&mut self, simd: S) {
+    fn find_levels<S: Simd>(&mut self, simd: S, upcoming: Upcoming<T>) {
         let (zero, one) = (
             Vector::splat(simd, T::zero()),
             Vector::splat(simd, T::one()),
         );
         let rho = Vector::splat(simd, self.rho);
         let (mut total, mut count) = (zero, zero);
-        for ((&signal, &flow), level) in self.signal.iter().zip(&*self.flow).zip(&mut *self.levels)
-        {
+        let state = self.flow.iter().zip(&mut *self.levels);
+        for (i, (&signal, (&flow, level))) in self.signal.iter().zip(state).enumerate() {
+            upcoming.prefetch(i);
             let flow = Vector::new(simd, flow);
             (total, count) = (total + Vector::new(simd, signal), count + one);
             *level = ((total + flow) / count).lanes;
@@ -64,7 +68,7 @@ impl<T: Lanewise> Strings<'_, T> {
 
     /// Spreads each level back over its segment, and integrates the flow along it.
     #[inline(always)]
-    fn correct_flow<S: Simd>(&mut self, simd: S) {
+    fn correct_flow<S: Simd>(&mut self, simd: S, upcoming: Upcoming<T>) {
         let (zero, rho) = (
             Vector::splat(simd, T::zero()),
             Vector::splat(simd, self.rho),
@@ -75,7 +79,10 @@ impl<T: Lanewise> Strings<'_, T> {
         let mut next_slope = Vector::new(simd, self.signal[last]) - next_level;
         let mut string = next_slope;
         let state = self.flow[..last].iter_mut().zip(&mut self.levels[..last]);
-        for (&signal, (flow, levels)) in self.signal[..last].iter().zip(state).rev() {
+        for (i, (&signal, (flow, levels))) in
+            self.signal[..last].iter().zip(state).enumerate().rev()
+        {
+            upcoming.prefetch(last - i);
             let old = Vector::new(simd, *flow);
             let contact = old.abs().at_least(rho);
             let here = contact.select(old, string);
@@ -128,6 +135,7 @@ mod tests {
             levels: &mut levels,
             rho,
             steps: 60,
+            upcoming: [Upcoming::after(signal); 4],
         });
         [flow, levels]
     }

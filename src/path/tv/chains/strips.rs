@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::super::lanes::{Aligned, LANES, Lanes};
+use super::super::aligned::Aligned;
+use super::super::lanes::{LANES, Lanes};
 use crate::grid::Real;
 
 /// The chains are the plane's columns or its rows. Both directions are padded with zeros to whole

@@ -11,9 +11,10 @@ use std::marker::PhantomData;
 
 use rayon::prelude::*;
 
+use super::aligned::Aligned;
 use super::engine::{Engine, claim, convert};
 use super::input::Input;
-use super::lanes::{Aligned, LANES};
+use super::lanes::LANES;
 use super::norm::Norm;
 use crate::grid::Real;
 use crate::path::Noise;
