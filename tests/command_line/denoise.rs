@@ -173,3 +173,17 @@ fn noise_is_that_of_the_library() {
     desk.report("noise a.png -o p.tif --poisson 2 --depth float");
     assert!(desk.open("p.tif").values().contains(&1.5));
 }
+
+#[test]
+fn a_missed_tolerance_is_told_and_the_result_still_written() {
+    let desk = Desk::new();
+    desk.put("a.png", &noisy(1).crop(0, 0, 12, 9).unwrap());
+    for (command, result) in [("denoise", "out/a.png"), ("path", "out/a/path.json")] {
+        let line = format!("{command} a.png --rho 0.05 --chroma 2 --tolerance 1e-30 --json");
+        let run = desk.run(&line);
+        let report: Value = serde_json::from_slice(&run.stdout).unwrap();
+        assert_eq!(run.status.code(), Some(3));
+        assert!(report["converged"] == false && desk.path(result).exists());
+        assert!(text(&run.stderr).contains("tolerance"), "{command}");
+    }
+}

@@ -188,3 +188,14 @@ fn a_stack_keeps_its_axes_while_they_hold() {
         b"ImageJ"
     ));
 }
+
+#[test]
+fn the_frames_of_a_path_keep_the_profile() {
+    let folder = tempfile::tempdir().unwrap();
+    let manifest = tvpath::PathWriter::new(&turned()[4], &Default::default())
+        .schedule(tvpath::Schedule::at([0.1]))
+        .write(&folder)
+        .unwrap();
+    let frame = std::fs::read(folder.path().join(&manifest.frames[0].file)).unwrap();
+    assert_eq!(profile(&frame, ImageFormat::Png).unwrap(), b"test profile");
+}

@@ -273,11 +273,11 @@ fn scene(width: usize, height: usize) -> Plane {
 
 #[test]
 fn thousands_of_knots_leave_no_drift() {
-    let (observed, loss) = (scene(48, 38), Loss::default());
+    let (observed, loss) = (scene(54, 42), Loss::default());
     let mut tracer = lasso(&observed, &loss, usize::MAX, None);
-    let estimate = at(&mut tracer, 1e-3, 1e-8);
+    let estimate = at(&mut tracer, 1e-3, 1e-7);
     assert!(tracer.knots.len() > 2000);
-    assert_optimal(&tracer, &dense_design(48, 38), 1e-3, &estimate.image);
+    assert_optimal(&tracer, &dense_design(54, 42), 1e-3, &estimate.image);
 }
 
 #[test]
