@@ -14,19 +14,15 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from harness import CORPUS, least_seconds, read, scratch, table, tvpath, with_noise
+from harness import least_seconds, mosaic, scratch, table, tvpath, with_noise
 
-WIDTH, HEIGHT = 4000, 3000
 REPEATS = 3
 
 
 def photo() -> Path:
-    tiles = [read(path)[:500, :500] for path in sorted((CORPUS / "kodak24").glob("*.png"))]
-    across, down = WIDTH // 500, HEIGHT // 500
-    rows = [[tiles[(y * across + x) % len(tiles)] for x in range(across)] for y in range(down)]
-    mosaic = with_noise(np.vstack([np.hstack(row) for row in rows]), 4 / 255)
+    noisy = with_noise(mosaic(), 4 / 255)
     path = scratch("files-photo.jpg")
-    Image.fromarray(np.rint(255 * np.clip(mosaic, 0, 1)).astype(np.uint8)).save(path, quality=92)
+    Image.fromarray(np.rint(255 * np.clip(noisy, 0, 1)).astype(np.uint8)).save(path, quality=92)
     return path
 
 

@@ -110,6 +110,13 @@ def write(name: str, image: Array) -> Path:
     return path
 
 
+def mosaic() -> Array:
+    """A 12-megapixel picture with a photo's detail: 8 by 6 squares of the Kodak photos."""
+    tiles = [read(path)[:500, :500] for path in sorted((CORPUS / "kodak24").glob("*.png"))]
+    rows = [[tiles[(8 * y + x) % len(tiles)] for x in range(8)] for y in range(6)]
+    return np.vstack([np.hstack(row) for row in rows])
+
+
 def with_noise(image: Array, sigma: float, seed: int = 0) -> Array:
     return image + sigma * np.random.default_rng(seed).standard_normal(image.shape)
 

@@ -1,6 +1,6 @@
-"""How good the automatic choice of ρ is, and what it costs.
+"""How good the automatic choice of ρ is.
 
-    benches/run quality [colour grey camera clean restoration microscopy cost]
+    benches/run quality [colour grey camera clean restoration microscopy]
 
 Each figure is a mean PSNR over the photos of a corpus folder, with no option but the loss's.
 Synthetic Gaussian noise is clipped and stored in 8 bits. Blurred and Poisson inputs are floats.
@@ -17,15 +17,12 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-import prox_tv
 from scipy import ndimage
 from skimage import restoration
 
 from harness import (
     CORPUS,
     Array,
-    fastest,
-    least_seconds,
     psnr,
     read,
     rms,
@@ -178,35 +175,6 @@ def microscopy() -> Iterator[Row]:
         yield row(f"{noisy.stem}, Poisson", scores, "above the input", scores[1] - scores[0])
 
 
-def cost() -> Iterator[Row]:
-    tile = read(CORPUS / "kodak24" / "kodim21.png")
-    large = write("large.png", with_noise(np.tile(tile, (6, 6, 1))[:3000, :4000], 0.1))
-    command = ["denoise", large, "-o", scratch("large-result.png")]
-    auto = fastest(*command, repeats=3)
-    flags = ["--rho", auto.report["rho"], "--chroma", auto.report["chroma"]]
-    solve = fastest(*command, *flags, repeats=3).solve_seconds
-    choice = auto.solve_seconds - solve
-    yield [
-        "choosing ρ, 12 megapixels",
-        f"{choice:.3f}",
-        f"the solve: {solve:.3f}",
-        "0.5",
-        f"{choice / solve:.2f}",
-    ]
-
-    small = write("small.png", with_noise(tile[:, :512].mean(axis=2), 0.1))
-    whole = min(tvpath("path", small, "-o", scratch("path")).wall_seconds for _ in range(3))
-    image = read(small)
-    peer = least_seconds(lambda: prox_tv.tv1_2d(image, 0.06, n_threads=2, max_iters=20), repeats=3)
-    yield [
-        "the whole command `path`, 512×512",
-        f"{whole:.3f}",
-        f"proxTV: {peer:.3f}",
-        "8",
-        f"{whole / peer:.2f}",
-    ]
-
-
 PARTS = {
     "colour": colour,
     "grey": grey,
@@ -217,11 +185,8 @@ PARTS = {
 }
 
 if __name__ == "__main__":
-    wanted = sys.argv[1:] or [*PARTS, "cost"]
-    if parts := [PARTS[name] for name in wanted if name != "cost"]:
-        ours = ["input", "automatic", "best ρ"]
-        theirs = ["scikit-image TV, best weight", "non-local means"]
-        header = ["PSNR in dB", *ours, *theirs, "target", "measured"]
-        table(header, (line for part in parts for line in part()))
-    if "cost" in wanted:
-        table(["work", "seconds", "against", "target ratio", "measured"], cost())
+    parts = [PARTS[name] for name in sys.argv[1:] or PARTS]
+    ours = ["input", "automatic", "best ρ"]
+    theirs = ["scikit-image TV, best weight", "non-local means"]
+    header = ["PSNR in dB", *ours, *theirs, "target", "measured"]
+    table(header, (line for part in parts for line in part()))

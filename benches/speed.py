@@ -1,10 +1,11 @@
 """Total variation beside proxTV and scikit-image.
 
-The small input is the middle 512×512 of Kodak photo 19 in grey. The large one is 4000×3000 in
-colour, cut from an 8K photo, and its tenth is the same view scaled down. Each has white noise of
-σ = 0.1, and is clipped and stored in 8 bits. Our times are `solve_seconds` at the default
-tolerance, and every time is the least of several runs. Errors are RMS distances in grey levels
-from a solve with a proven bound of 1e-6. Every solver has two threads to use.
+The small input is the middle 512×512 of Kodak photo 19 in grey. The large ones are 4000×3000 in
+colour: a mosaic of the Kodak photos, and a smooth rendering, whose wide gradients take more steps.
+The tenth is the mosaic's corner. Each has white noise of σ = 0.1, and is clipped and stored in
+8 bits. Our times are `solve_seconds` at the default tolerance, and each is the least of several
+runs, the large path aside. Errors are RMS distances in grey levels from a solve with a proven
+bound of 1e-6. Every solver has two threads to use.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,7 +14,6 @@ from pathlib import Path
 
 import numpy as np
 import prox_tv
-from PIL import Image
 from skimage.restoration import denoise_tv_chambolle
 
 from harness import (
@@ -22,6 +22,7 @@ from harness import (
     Run,
     fastest,
     least_seconds,
+    mosaic,
     read,
     rms,
     scratch,
@@ -38,10 +39,8 @@ def small_photo() -> Array:
     return np.asarray(read(CORPUS / "kodak24" / "kodim19.png")[128:640].mean(axis=2))
 
 
-def large_photo(width: int, height: int) -> Path:
-    photo = Image.open(CORPUS / "jpeg" / "large_no_samp_7680_4320.jpg").convert("RGB")
-    view = photo.crop((1840, 660, 5840, 3660)).resize((width, height), Image.Resampling.LANCZOS)
-    return write(f"speed-{width}.png", with_noise(np.asarray(view) / 255, SIGMA))
+def rendering() -> Array:
+    return read(CORPUS / "jpeg" / "large_no_samp_7680_4320.jpg")[660:3660, 1840:5840]
 
 
 def denoise(photo: Path, *options: object, repeats: int) -> tuple[Run, Path]:
@@ -94,30 +93,36 @@ def small_rows() -> Iterator[list[str]]:
 
 
 def large_rows() -> Iterator[list[str]]:
-    photo = large_photo(4000, 3000)
-    tenth = denoise(large_photo(1265, 949), "--rho", 0.06, repeats=5)[0]
-    whole = denoise(photo, "--rho", 0.06, repeats=3)[0]
-    for name, run in [("1.2 megapixels, ρ 0.06", tenth), ("12 megapixels, ρ 0.06", whole)]:
-        yield [f"`tv`, {name}", f"{run.solve_seconds:.3f} s", f"{run.peak_megabytes:.0f} MB"]
-    yield [
-        "Ten times the pixels",
-        f"{whole.solve_seconds / tenth.solve_seconds:.1f}×",
-        f"{whole.peak_megabytes / tenth.peak_megabytes:.1f}×",
-    ]
+    def row(name: str, run: Run, peer: str = "", ratio: str = "") -> list[str]:
+        return [name, f"{run.solve_seconds:.2f} s", f"{run.peak_megabytes:.0f} MB", peer, ratio]
 
-    noisy = read(photo)
-    theirs = least_seconds(lambda: denoise_tv_chambolle(noisy, channel_axis=-1), repeats=1)
-    ratio = theirs / whole.solve_seconds
-    yield ["scikit-image's default call, 12 megapixels", f"{theirs:.1f} s ({ratio:.1f}×)", ""]
+    def versus(name: str, photo: Path) -> tuple[Run, list[str]]:
+        ours, noisy = denoise(photo, "--rho", 0.06, repeats=3)[0], read(photo)
+        theirs = least_seconds(lambda: denoise_tv_chambolle(noisy, channel_axis=-1), repeats=2)
+        return ours, row(name, ours, f"{theirs:.1f} s", f"{theirs / ours.solve_seconds:.1f}×")
+
+    smooth = write("speed-rendering.png", with_noise(rendering(), SIGMA))
+    yield versus("12-megapixel rendering, ρ 0.06", smooth)[1]
+
+    noisy = with_noise(mosaic(), SIGMA)
+    photo = write("speed-large.png", noisy)
+    whole, line = versus("12-megapixel mosaic, ρ 0.06", photo)
+    yield line
+    tenth = denoise(write("speed-tenth.png", noisy[:949, :1265]), "--rho", 0.06, repeats=5)[0]
+    yield row("Its tenth", tenth)
+    time = whole.solve_seconds / tenth.solve_seconds
+    memory = whole.peak_megabytes / tenth.peak_megabytes
+    yield ["Ten times the pixels", f"{time:.1f}×", f"{memory:.1f}×", "", ""]
 
     chosen = denoise(photo, repeats=3)[0]
     flags = ("--rho", chosen.report["rho"], "--chroma", chosen.report["chroma"])
     given = denoise(photo, *flags, repeats=3)[0]
-    for name, run in [("with no option", chosen), ("with that ρ and chroma given", given)]:
-        figures = [f"{run.solve_seconds:.2f} s", f"{run.peak_megabytes:.0f} MB"]
-        yield [f"`tv`, 12 megapixels, {name}", *figures]
+    yield row("The mosaic with no option", chosen)
+    yield row("The mosaic with that ρ and chroma given", given)
+    folder = scratch("speed-frames")
+    yield row("The mosaic's default path", fastest("path", photo, "-o", folder, repeats=1))
 
 
 if __name__ == "__main__":
     table(["work", "tvpath", "error", "peer", "its time", "its error", "ratio"], small_rows())
-    table(["work, in colour", "time", "peak memory"], large_rows())
+    table(["`tv` in colour", "time", "peak memory", "scikit-image", "ratio"], large_rows())
