@@ -16,7 +16,8 @@ pub(super) const COLOURS: [&str; 8] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#8c6d31",
 ];
 
-const STYLE: &str = "text{font:13px sans-serif;fill:#222}.title{font-size:17px;font-weight:bold}\
+const STYLE: &str = ":root{max-width:100%;height:auto}\
+    text{font:13px sans-serif;fill:#222}.title{font-size:17px;font-weight:bold}\
     .note{fill:#666}path{fill:none;stroke-linejoin:round;stroke-linecap:round}";
 
 pub(super) type Place = (f64, f64);
