@@ -10,7 +10,7 @@ pub use settings::Settings;
 
 use std::ops::ControlFlow;
 
-use crate::path::{Method, Monitor, Problem, Progress};
+use crate::path::{Method, Monitor, Noise, Problem, Progress};
 use crate::picture::{ColorSpace, Picture};
 use crate::{Error, Result};
 
@@ -95,6 +95,11 @@ impl<'a> Denoiser<'a> {
     /// The RMS distance at which a solve at the weight `rho` stops: see [`Settings::tolerance`].
     pub fn tolerance(&self, rho: f64) -> f64 {
         let span = self.range.1 - self.range.0;
+        // For counts, ρ is a share of the value and not a distance.
+        let rho = match self.settings.noise {
+            Noise::Gaussian => rho,
+            Noise::Poisson => rho * self.range.1.max(1.0),
+        };
         // Without a penalty only a blur is left to undo, and ρ says nothing of its scale.
         let fine = if rho > 0.0 { rho / 16.0 } else { f64::INFINITY };
         self.settings

@@ -18,7 +18,8 @@ pub struct Settings {
     /// The blur `K` to undo. Default: none.
     pub blur: Option<Kernel>,
     /// The proven RMS distance from the exact minimiser at which a solve stops.
-    /// Default: 1/512 of the picture's range of values, or ρ/16 if that is less.
+    /// Default: 1/512 of the picture's range of values, or ρ/16 if that is less. For counts above 1,
+    /// that ρ is multiplied by the greatest.
     pub tolerance: Option<f64>,
     /// The chroma planes' weight, as a multiple of ρ. Default: estimated from the picture.
     pub chroma: Option<f64>,

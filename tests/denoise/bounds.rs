@@ -2,7 +2,7 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use tvpath::{ColorSpace, Denoiser, Kernel, Model, Noise};
+use tvpath::{ColorSpace, Denoiser, Kernel, Model, Noise, Picture, Settings};
 
 use crate::{assert_near, oracle, rms, scene, settings, solve};
 
@@ -151,5 +151,25 @@ fn blurs_and_counts_reach_the_independent_optimum() {
         );
         let negative = denoised.picture.values().iter().any(|&u| u < 0.0);
         assert!(denoised.error_bound.is_none() && !(negative && settings.noise == Noise::Poisson));
+    }
+}
+
+/// A lone count `w` keeps `w/(1 + 4ρ)`, and lifts the level sky around it a little.
+#[test]
+fn a_star_of_any_brightness_settles() {
+    let (side, rho) = (48, 0.5);
+    for (star, sky) in [(1.0, 0.0), (6e4, 5.0)] {
+        let mut counts = vec![sky; side * side];
+        counts[9 * side + 9] = star;
+        let picture = Picture::new(side, side, 1, counts).unwrap();
+        let mut settings = Settings::default();
+        (settings.noise, settings.tolerance) = (Noise::Poisson, Some(1e-6 * star));
+        let found = Denoiser::new(&picture, &settings).unwrap().at(rho).unwrap();
+
+        let others = (side * side - 1) as f64;
+        let mut exact = vec![sky / (1.0 - 4.0 * rho / others); side * side];
+        exact[9 * side + 9] = star / (1.0 + 4.0 * rho);
+        let mut pixels = found.picture.values().into_iter().zip(exact);
+        assert!(found.converged && pixels.all(|(a, b)| (a - b).abs() < 1e-4 * star));
     }
 }

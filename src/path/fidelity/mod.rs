@@ -21,7 +21,7 @@ pub(super) const RELAXATION: f64 = 1.8;
 /// The pixels in one task of a pointwise update.
 const TASK: usize = 1 << 15;
 
-/// The loss of one input. Counts must be on a scale where their mean is about 1, and so their
+/// The loss of one input. Counts must be on a scale where they are typically 1, and so their
 /// loss's curvature too, because that is their multiplier's step length.
 pub(super) struct Fidelity<T> {
     observed: Plane<T>,

@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use super::engine::Engine;
 use super::input::Input;
 use super::lanes::sum;
-use super::norm::Norm;
+use super::norm::{Norm, larger};
 use super::terraces::Terraces;
 use crate::grid::{Plane, vectorised};
 use crate::path::{Loss, Noise};
@@ -76,13 +76,11 @@ impl Candidate<'_> {
     pub fn optimality<N: Norm>(self, loss: &Loss) -> Distance {
         let measure = |[total, residual]: [f64; 2]| Distance { total, residual };
         let (input, noise) = (self.input, loss.noise);
-        // The inverse of the counts' curvature, which is no larger in the dark than at the mean.
-        let step = |v: f64| {
-            if noise == Noise::Poisson && v > 1.0 {
-                v
-            } else {
-                1.0
-            }
+        // The inverse of the counts' curvature, which is no smaller in the dark than at the mean.
+        let mean = input.scaled_mean();
+        let step = |v: f64| match noise {
+            Noise::Gaussian => 1.0,
+            Noise::Poisson => larger(v, mean),
         };
         if loss.blur.is_none() {
             let observed = |y, row: &mut [f64]| input.read(0, y, row);

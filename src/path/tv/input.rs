@@ -55,7 +55,8 @@ impl Input {
 
         let (origin, unit) = match noise {
             Noise::Gaussian => (mean, high - low),
-            Noise::Poisson => (0.0, mean),
+            // A splitting method crawls on counts far from 1, in either direction.
+            Noise::Poisson => (0.0, mean.sqrt() * high.sqrt()),
         };
         let unit = unit.max(f64::MIN_POSITIVE);
         Self {
@@ -76,6 +77,11 @@ impl Input {
             Noise::Gaussian => rho / self.unit,
             Noise::Poisson => rho,
         }
+    }
+
+    /// The mean on the engines' scale.
+    pub fn scaled_mean(&self) -> f64 {
+        (self.mean - self.origin) / self.unit
     }
 
     pub fn width(&self) -> usize {

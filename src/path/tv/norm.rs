@@ -44,12 +44,18 @@ impl Norm for Isotropic {
     #[inline(always)]
     fn project<T: Real>(across: T, down: T, rho: T) -> (T, T) {
         let length = (across * across + down * down).sqrt();
-        let shrink = rho / if length > rho { length } else { rho };
+        let shrink = rho / larger(length, rho);
         (shrink * across, shrink * down)
     }
 }
 
-/// `value` within a range. Unlike `min` and `max`, each comparison is one vector instruction.
+/// The larger of two numbers. Unlike `max`, it is one vector instruction.
+#[inline(always)]
+pub(super) fn larger<T: Real>(a: T, b: T) -> T {
+    if a > b { a } else { b }
+}
+
+/// `value` within a range, in two vector instructions.
 #[inline(always)]
 pub(super) fn within<T: Real>(value: T, [low, high]: [T; 2]) -> T {
     let value = if value > high { high } else { value };

@@ -11,9 +11,10 @@ const CHAINS_SINGLE_REACH: f64 = 1e-4;
 const CHAINS_COST: f64 = 100.0;
 /// The same for the spectral engine, at the default tolerance.
 const SPECTRAL_COST: f64 = 4500.0;
-/// The paces of primal-dual steps that counts are given. Their loss is flat in bright spots, where
-/// such steps crawl.
-const COUNTS_PACES: usize = 96;
+/// The paces of primal-dual steps that counts are given, before the spectral engine takes over.
+const COUNTS_PACES: usize = 48;
+/// From this weight on they will not finish, and get just enough paces to bring down bright spots.
+const HEAVY_COUNTS: (f64, usize) = (3.0, 8);
 /// A stall is expected in single precision, and costs only a hand-over.
 const SINGLE_PATIENCE: usize = 8;
 /// In double precision it may end the solve, so it must be no mere lull.
@@ -85,17 +86,15 @@ pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stag
         let chains = first.into_iter().chain([double(Chains)]).map(hasty);
         // A few Newton steps on each chain come with no proof of convergence. The last stage does.
         chains.chain([double(Spectral)]).collect()
+    } else if loss.blur.is_none() && loss.noise == Noise::Poisson {
+        let (heavy, few) = HEAVY_COUNTS;
+        let local = Stage {
+            paces: if rho > heavy { few } else { COUNTS_PACES },
+            ..single(PrimalDual)
+        };
+        vec![local, single(Spectral), double(Spectral)]
     } else if loss.blur.is_some() || local_steps(rho, tolerance) > spectral_cost(tolerance) {
         vec![single(Spectral), double(Spectral)]
-    } else if loss.noise == Noise::Poisson {
-        vec![
-            Stage {
-                paces: COUNTS_PACES,
-                ..single(PrimalDual)
-            },
-            single(Spectral),
-            double(Spectral),
-        ]
     } else {
         vec![single(PrimalDual), double(PrimalDual), double(Spectral)]
     }

@@ -3,6 +3,10 @@
 //! A step moves the image by the loss's proximal map, and then the flow along the image's
 //! differences. It touches only neighbours, so it is very cheap; but news travels one pixel a step,
 //! and the number of steps grows in proportion to ρ.
+//!
+//! The loss of counts is flatter the brighter they are. So each pixel's step is multiplied by its
+//! count, or by the mean if that is more, and each flow's is divided to match. That is the diagonal
+//! preconditioning of Pock and Chambolle (2011), without which a star would take thousands of steps.
 
 mod stencil;
 mod wavefront;
@@ -31,6 +35,7 @@ pub(super) struct PrimalDual<T, N> {
     width: usize,
     noise: Noise,
     rho: f64,
+    mean: f64,
     /// The image's next step length τ, which falls like `1/k`.
     length: f64,
     rows: Aligned<T>,
@@ -45,13 +50,14 @@ impl<T: Real, N: Norm> PrimalDual<T, N> {
             width,
             noise,
             rho: 0.0,
+            mean: input.scaled_mean(),
             length: 0.0,
             rows,
             norm: PhantomData,
         };
         engine.rows_mut().enumerate().for_each(|(y, row)| {
             input.read(0, y, row.observed);
-            row.image.copy_from_slice(row.observed);
+            row.image.copy_from_slice(&row.observed[..row.image.len()]);
             [row.lead, row.across, row.down].into_iter().for_each(claim);
         });
         engine
@@ -120,6 +126,7 @@ impl<T: Real, N: Norm> Engine for PrimalDual<T, N> {
                 width,
                 noise,
                 rho,
+                mean: T::of(self.mean),
                 lengths,
                 zeros: &zeros,
                 norm: self.norm,

@@ -3,16 +3,17 @@
 use std::marker::PhantomData;
 
 use super::super::lanes::LANES;
-use super::super::norm::Norm;
+use super::super::norm::{Norm, larger};
 use super::wavefront::{DEPTH, Stencil};
 use crate::grid::{Real, vectorised};
 use crate::path::Noise;
 
 /// One row of every plane of the state. They lie together in memory, each padded to whole vectors.
 pub(super) struct Row<S> {
+    /// It has a vector to spare at its end.
     pub observed: S,
     pub image: S,
-    /// The image, extrapolated. It has a vector to spare at its end.
+    /// The image, extrapolated. It has one too.
     pub lead: S,
     /// It starts with a vector of zeros, the flow into the first pixel.
     pub across: S,
@@ -21,14 +22,14 @@ pub(super) struct Row<S> {
 
 /// The values in a [`Row`].
 pub(super) fn stride(width: usize) -> usize {
-    5 * width.next_multiple_of(LANES) + 2 * LANES
+    5 * width.next_multiple_of(LANES) + 3 * LANES
 }
 
 impl<S> Row<S> {
     #[inline(always)]
     fn split(values: S, stride: usize, split_at: impl Fn(S, usize) -> (S, S)) -> Self {
-        let padded = (stride - 2 * LANES) / 5;
-        let (observed, rest) = split_at(values, padded);
+        let padded = (stride - 3 * LANES) / 5;
+        let (observed, rest) = split_at(values, padded + LANES);
         let (image, rest) = split_at(rest, padded);
         let (lead, rest) = split_at(rest, padded + LANES);
         let (across, down) = split_at(rest, padded + LANES);
@@ -73,6 +74,8 @@ pub(super) struct Pass<'a, T, N> {
     pub width: usize,
     pub noise: Noise,
     pub rho: T,
+    /// The mean of the counts.
+    pub mean: T,
     pub lengths: [Lengths<T>; DEPTH],
     /// The flow into the first row.
     pub zeros: &'a [T],
@@ -117,7 +120,10 @@ impl<T: Real, N: Norm> Stencil<T> for Pass<'_, T, N> {
                         observed,
                         flows,
                         extrapolation,
-                        |u, w, inflow| noise.proximal(w, u + length * inflow, length),
+                        |u, w, inflow| {
+                            let length = length * larger(w, self.mean);
+                            noise.proximal(w, u + length * inflow, length)
+                        },
                     );
                 }
             },
@@ -128,13 +134,28 @@ impl<T: Real, N: Norm> Stencil<T> for Pass<'_, T, N> {
 
     fn update_flow(&self, step: usize, row: &mut [T], below: Option<&mut [T]>) {
         let Row {
-            lead, across, down, ..
+            observed,
+            lead,
+            across,
+            down,
+            ..
         } = Row::of_mut(row);
-        let under = below.map_or(&*lead, |below| Row::of(below).lead);
-        let length = self.lengths[step].flow;
+        let below = below.map(|below| Row::of(below));
+        let leads = [&*lead, below.as_ref().map_or(&*lead, |below| below.lead)];
+        let counts = [&*observed, below.map_or(&*observed, |below| below.observed)];
+        let (length, mean) = (self.lengths[step].flow, self.mean);
+        let flows = [&mut across[LANES..], down];
         vectorised(
             #[inline(always)]
-            || move_flow::<T, N>(&mut across[LANES..], down, lead, under, length, self.rho),
+            || match self.noise {
+                Noise::Gaussian => move_flow::<T, N>(flows, leads, counts, self.rho, |_| length),
+                Noise::Poisson => {
+                    move_flow::<T, N>(flows, leads, counts, self.rho, |[w, right, under]| {
+                        let neighbour = larger(larger(right, under), mean);
+                        (length + length) / (larger(w, mean) + neighbour)
+                    })
+                }
+            },
         );
     }
 }
@@ -167,18 +188,21 @@ fn move_image<T: Real>(
     }
 }
 
+/// `length` gives σ from the input at a pixel, at its right and under it.
 #[inline(always)]
 fn move_flow<T: Real, N: Norm>(
-    across: &mut [T],
-    down: &mut [T],
-    lead: &[T],
-    under: &[T],
-    length: T,
+    [across, down]: [&mut [T]; 2],
+    leads: [&[T]; 2],
+    observed: [&[T]; 2],
     rho: T,
+    length: impl Fn([T; 3]) -> T,
 ) {
     let n = down.len();
-    let (across, here, right, under) = (&mut across[..n], &lead[..n], &lead[1..][..n], &under[..n]);
+    let across = &mut across[..n];
+    let [here, right, under] = [&leads[0][..n], &leads[0][1..][..n], &leads[1][..n]];
+    let around = [&observed[0][..n], &observed[0][1..][..n], &observed[1][..n]];
     for x in 0..n {
+        let length = length([around[0][x], around[1][x], around[2][x]]);
         let (dx, dy) = (right[x] - here[x], under[x] - here[x]);
         (across[x], down[x]) = N::project(across[x] + length * dx, down[x] + length * dy, rho);
     }
