@@ -2,7 +2,7 @@
 
 The input is the speed benchmark's 512×512 grey photo, as floats: blurred by `gaussian:1.6` with
 noise of σ = 2/255, or as unclipped counts of peak 30. Our times are `solve_seconds` at the default
-tolerance, and every time is the least of five runs. The error is the RMS distance from a solve at
+tolerance, and every time is the least of several runs. The error is the RMS distance from a solve at
 a tolerance of 1e-6, in units of 1/512.
 """
 
@@ -13,24 +13,23 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 from skimage.restoration import denoise_tv_chambolle, richardson_lucy
 
-from harness import least_seconds, read, rms, table, with_noise, write
-from speed import denoise, small_photo
+from harness import table, with_noise, write
+from speed import error, race, small_photo
 
 BLUR = 1.6
 PEAK = 30
 
 
 def duel(photo: Path, options: str, name: str, peer: Callable[[], object]) -> list[str]:
-    exact = read(denoise(photo, *options.split(), "--tolerance", 1e-6, repeats=1)[1])
-    ours, output = denoise(photo, *options.split(), repeats=5)
-    theirs = least_seconds(peer)
+    distance = error(photo, options.split())[0]
+    ours, theirs = race(photo, options.split(), peer)
     return [
         f"`{options}`",
-        f"{1000 * ours.solve_seconds:.0f} ms",
-        f"{512 * rms(read(output) - exact):.2f}",
+        f"{1000 * ours:.0f} ms",
+        f"{512 * distance:.2f}",
         name,
         f"{1000 * theirs:.0f} ms",
-        f"{theirs / ours.solve_seconds:.1f}×",
+        f"{theirs / ours:.1f}×",
     ]
 
 

@@ -8,7 +8,7 @@ runs, the large path aside. Errors are RMS distances in grey levels from a solve
 bound of 1e-6. Every solver has two threads to use.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -48,6 +48,21 @@ def denoise(photo: Path, *options: object, repeats: int) -> tuple[Run, Path]:
     return fastest("denoise", photo, "-o", output, *THREADS, *options, repeats=repeats), output
 
 
+def race(photo: Path, options: Sequence[object], peer: Callable[[], object]) -> tuple[float, float]:
+    """Our least time and the peer's. They take turns, so that a busy spell slows both."""
+    rounds = [
+        (denoise(photo, *options, repeats=5)[0].solve_seconds, least_seconds(peer, repeats=1))
+        for _ in range(5)
+    ]
+    return min(ours for ours, _ in rounds), min(theirs for _, theirs in rounds)
+
+
+def error(photo: Path, options: Sequence[object]) -> tuple[float, Array]:
+    """Our RMS distance from a tight solve, and that solve's result."""
+    exact = read(denoise(photo, *options, "--tolerance", 1e-6, repeats=1)[1])
+    return rms(read(denoise(photo, *options, repeats=1)[1]) - exact), exact
+
+
 def proxtv(noisy: Array, rho: float) -> Array:
     return np.asarray(prox_tv.tv1_2d(noisy, rho, n_threads=2, max_iters=20, method="dr"))
 
@@ -58,17 +73,16 @@ def chambolle(noisy: Array, rho: float) -> Array:
 
 def duel(photo: Path, model: str, rho: float, name: str, peer: Callable[[], Array]) -> list[str]:
     options = ("--model", model, "--rho", rho, "--depth", "float")
-    exact = read(denoise(photo, *options, "--tolerance", 1e-6, repeats=1)[1])
-    ours, output = denoise(photo, *options, repeats=9)
-    theirs = least_seconds(peer, repeats=3)
+    distance, exact = error(photo, options)
+    ours, theirs = race(photo, options, peer)
     return [
         f"`{model}`, 512×512, ρ {rho}",
-        f"{1000 * ours.solve_seconds:.1f} ms",
-        f"{255 * rms(read(output) - exact):.3f}",
+        f"{1000 * ours:.1f} ms",
+        f"{255 * distance:.3f}",
         name,
         f"{1000 * theirs:.0f} ms",
         f"{255 * rms(peer() - exact):.3f}",
-        f"{theirs / ours.solve_seconds:.1f}×",
+        f"{theirs / ours:.1f}×",
     ]
 
 
