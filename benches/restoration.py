@@ -2,8 +2,8 @@
 
 The input is the speed benchmark's 512×512 grey photo, as floats: blurred by `gaussian:1.6` with
 noise of σ = 2/255, or as unclipped counts of peak 30. Our times are `solve_seconds` at the default
-tolerance, and every time is the least of several runs. The error is the RMS distance from a solve at
-a tolerance of 1e-6, in units of 1/512.
+tolerance, and every time is the least of several runs. The error is the RMS distance from a solve
+at a tolerance of 1e-6, in units of 1/512.
 """
 
 from collections.abc import Callable, Iterator
