@@ -6,7 +6,8 @@ use super::Denoiser;
 use super::settings::not_negative;
 use crate::Result;
 use crate::path::{Monitor, Noise};
-use crate::select::{DIGITS, Grain, Subject, Trial, least_risk, rounded};
+use crate::select::{DIGITS, Grain, Subject, Trial, least_risk};
+use crate::text::rounded;
 
 /// The chroma factor where the picture gives no reason for another. It suits white noise on photos.
 const USUAL_CHROMA: f64 = 2.5;
@@ -178,9 +179,10 @@ impl Denoiser<'_> {
         })
     }
 
-    fn subject(&self) -> Subject<'_> {
+    pub(super) fn subject(&self) -> Subject<'_> {
         Subject {
             picture: self.picture,
+            range: self.range,
             space: self.settings.space(),
             model: self.settings.model,
             loss: self.settings.loss(),

@@ -6,7 +6,6 @@ use super::settings::not_negative;
 use super::tally::Tally;
 use super::{Denoised, Denoiser};
 use crate::path::{self, Estimate, Knot, Method, Monitor, PlanePath, Problem, Progress};
-use crate::picture::ColorSpace;
 use crate::{Error, Result};
 
 /// The most pixels at which the planes are solved side by side. Larger planes keep every thread
@@ -71,13 +70,7 @@ impl<'a> Path<'a> {
 
         let (denoiser, start) = (self.denoiser, self.start);
         let (picture, settings) = (denoiser.picture, &denoiser.settings);
-        // A plane's squared error adds to that of every RGB sample, or else to a third of them.
-        let count = picture.channels() as f64;
-        let coverage = if settings.space() == ColorSpace::Opponent {
-            1.0
-        } else {
-            count.recip()
-        };
+        let (count, coverage) = (picture.channels() as f64, denoiser.subject().share());
         // Grey stored as RGB has no chroma to share the tolerance with.
         let sharing = if coverage == 1.0 && !denoiser.is_grey() {
             count

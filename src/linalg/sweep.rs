@@ -46,7 +46,7 @@ pub(crate) fn largest(values: &[f64]) -> f64 {
     wide(
         values.len(),
         #[inline(always)]
-        || largest_of(values.iter().copied()),
+        || vector::largest(values),
     )
 }
 
@@ -56,18 +56,8 @@ pub(crate) fn largest_product(a: &[f64], b: &[f64]) -> f64 {
     wide(
         a.len(),
         #[inline(always)]
-        || largest_of(a.iter().zip(b).map(|(a, b)| a * b)),
+        || vector::largest_of(a.iter().zip(b).map(|(a, b)| a * b)),
     )
-}
-
-/// Magnitudes are ordered as their bits are, and a maximum of integers vectorises.
-#[inline(always)]
-fn largest_of(values: impl Iterator<Item = f64>) -> f64 {
-    let mut most = 0;
-    for value in values {
-        most = value.abs().to_bits().max(most);
-    }
-    f64::from_bits(most)
 }
 
 /// Sweeps the symmetric `tableau` on `index`, or undoes that sweep. `column` is scratch space with

@@ -30,8 +30,17 @@ pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
 }
 
 /// `‖values‖∞`, or NaN if there is one.
+#[inline(always)]
 pub(crate) fn largest(values: &[f64]) -> f64 {
-    // Magnitudes are ordered as their bits are, with NaN above them all.
-    let bits = values.iter().map(|value| value.abs().to_bits());
-    f64::from_bits(bits.max().unwrap_or(0))
+    largest_of(values.iter().copied())
+}
+
+/// Magnitudes are ordered as their bits are, with NaN above all, and a maximum of integers vectorises.
+#[inline(always)]
+pub(super) fn largest_of(values: impl Iterator<Item = f64>) -> f64 {
+    let mut most = 0;
+    for value in values {
+        most = value.abs().to_bits().max(most);
+    }
+    f64::from_bits(most)
 }

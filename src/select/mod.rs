@@ -4,14 +4,12 @@
 //! estimates the error of a result without knowing the clean picture, on the [`tiles`] of a
 //! sample, and [`search`] walks down the path to the least error.
 
-mod digits;
 mod noise;
 mod risk;
 mod schedule;
 mod search;
 mod tiles;
 
-pub(crate) use digits::{DIGITS, rounded};
 pub(crate) use noise::Grain;
 pub(crate) use risk::Trial;
 pub use schedule::Schedule;
@@ -20,9 +18,14 @@ pub(crate) use search::least_risk;
 use crate::path::{Loss, Model};
 use crate::picture::{ColorSpace, Picture};
 
+/// The significant digits of a chosen weight. The risk is far too flat to notice a fourth.
+pub(crate) const DIGITS: usize = 3;
+
 /// A picture, and how it is to be denoised.
 pub(crate) struct Subject<'a> {
     pub picture: &'a Picture,
+    /// Its least and greatest sample.
+    pub range: (f64, f64),
     pub space: ColorSpace,
     pub model: Model,
     pub loss: Loss,

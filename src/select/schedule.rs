@@ -1,6 +1,7 @@
 //! The weights at which a path is shown.
 
-use super::{DIGITS, rounded};
+use super::DIGITS;
+use crate::text::rounded;
 use crate::{Error, Result};
 
 /// The close frames reach this multiple of the suggestion, where a picture looks like a poster.

@@ -16,7 +16,7 @@ mod writer;
 pub use manifest::{Frame, Manifest};
 pub use writer::PathWriter;
 
-use crate::select::rounded;
+use crate::text::rounded;
 
 /// `value` to at most `digits` significant digits, with an exponent where that is shorter.
 fn short(value: f64, digits: usize) -> String {

@@ -10,6 +10,6 @@ mod table;
 
 pub(crate) use decode::Text;
 pub(crate) use fault::{Fault, nearest, printable, quoted};
-pub(crate) use number::{parse_number, short};
+pub(crate) use number::{parse_number, rounded, short};
 pub(crate) use sheet::Sheet;
 pub use table::Table;

@@ -46,9 +46,14 @@ impl DecimalMark {
     }
 }
 
+/// The number nearest to `value` that prints with at most `digits` significant digits.
+pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
 /// `value` to seven significant digits, for people to read.
 pub(crate) fn short(value: f64) -> String {
-    let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(value);
+    let rounded = rounded(value, 7);
     if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
         // Adding zero drops the sign of −0.
         format!("{}", rounded + 0.0)

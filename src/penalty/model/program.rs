@@ -13,6 +13,13 @@ pub enum Relation {
     Equal,
 }
 
+impl Relation {
+    /// The factor that turns `function − bound` into what must be at most zero, or zero.
+    pub(crate) fn sign(self) -> f64 {
+        if self == Self::AtLeast { -1.0 } else { 1.0 }
+    }
+}
+
 /// A named comparison of a function with a number.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

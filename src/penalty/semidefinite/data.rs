@@ -102,11 +102,7 @@ impl Data {
             data.cost[data.blocks[block].position(row, column)] = value;
         }
         for (constraint, row) in program.constraints.iter().enumerate() {
-            let sense = if row.relation == Relation::AtLeast {
-                -1.0
-            } else {
-                1.0
-            };
+            let sense = row.relation.sign();
             data.bounds.push(sense * row.bound);
             for ((block, row, column), value) in data.spread(&row.terms, sense) {
                 let (parts, entry) = (&mut data.blocks[block].parts, (row, column, value));

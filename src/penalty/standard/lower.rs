@@ -73,11 +73,7 @@ impl<'a> Standard<'a> {
         relation: Relation,
         bound: f64,
     ) -> Result<Term<'a>> {
-        let sign = if relation == Relation::AtLeast {
-            -1.0
-        } else {
-            1.0
-        };
+        let sign = relation.sign();
         let in_logarithms = match &function.0 {
             Kind::Quadratic(quadratic) if !self.logarithmic => {
                 return Ok(polynomial(quadratic, sign, bound, self.size()));
@@ -154,17 +150,9 @@ fn logarithm(
         // The comparison of something positive with something that is not, or of two constants,
         // comes out the same everywhere.
         let excess = if terms.is_empty() { -bound } else { 1.0 };
-        return Ok(constant(if relation == Relation::AtLeast {
-            -excess
-        } else {
-            excess
-        }));
+        return Ok(constant(relation.sign() * excess));
     }
-    let sign = if relation == Relation::AtLeast {
-        -1.0
-    } else {
-        1.0
-    };
+    let sign = relation.sign();
     let affine = |(factor, powers): &(f64, Vec<(usize, f64)>)| Polynomial {
         constant: sign * (factor.ln() - bound.ln()),
         linear: merged(powers.iter().map(|&(j, power)| (j, sign * power)).collect()),

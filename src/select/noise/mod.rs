@@ -60,7 +60,7 @@ impl Grain {
             _ => Self::of_blocks(subject, &blocks, plane),
         };
         let mut grains: Vec<_> = (0..blocks.len()).map(of_plane).collect();
-        let (low, high) = subject.picture.range();
+        let (low, high) = subject.range;
         for grain in &mut grains {
             if grain.variance().sqrt() < ROUNDING * high.max(-low) {
                 grain.levels.fill(0.0);

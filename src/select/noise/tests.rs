@@ -45,6 +45,7 @@ fn picture(plane: &Plane) -> Picture {
 fn grain(picture: &Picture, loss: Loss) -> Grain {
     let subject = Subject {
         picture,
+        range: picture.range(),
         space: ColorSpace::Opponent,
         model: Model::Tv,
         loss,
