@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use super::Denoiser;
 use super::settings::not_negative;
 use crate::Result;
-use crate::path::{Monitor, Noise};
-use crate::select::{DIGITS, Grain, Subject, Trial, least_risk};
+use crate::path::Monitor;
+use crate::select::{DIGITS, NoiseModel, RiskEstimator, Subject, least_risk};
 use crate::text::rounded;
 
 /// The chroma factor where the picture gives no reason for another. It suits white noise on photos.
@@ -23,8 +23,8 @@ const CHROMA_GUESS: f64 = 1.4;
 
 /// Estimates that are made once, when first needed.
 #[derive(Default)]
-pub(super) struct Findings {
-    grains: OnceLock<Vec<Grain>>,
+pub(super) struct Estimates {
+    noise_models: OnceLock<Vec<NoiseModel>>,
     choice: OnceLock<Choice>,
 }
 
@@ -38,17 +38,17 @@ impl Denoiser<'_> {
     /// The standard deviation of the noise in one sample: [`Settings::sigma`](super::Settings::sigma),
     /// or else an estimate. For Poisson noise it is the RMS over the picture.
     pub fn sigma(&self) -> f64 {
-        let estimate = || Grain::sigma(&self.subject(), self.grains());
+        let estimate = || NoiseModel::sigma(&self.subject(), self.noise_models());
         self.settings.sigma.unwrap_or_else(estimate)
     }
 
     /// For Poisson noise, an estimate of the value that one count adds to a sample.
     pub fn gain(&self) -> Option<f64> {
-        (self.settings.noise == Noise::Poisson).then(|| {
+        self.settings.noise.traits().counts.then(|| {
             let gains = self
-                .grains()
+                .noise_models()
                 .iter()
-                .map(Grain::gain)
+                .map(NoiseModel::gain)
                 .filter(|&gain| gain > 0.0);
             gains.clone().sum::<f64>() / gains.count().max(1) as f64
         })
@@ -91,12 +91,12 @@ impl Denoiser<'_> {
     pub fn risks(&self, weights: &[f64]) -> Result<Vec<f64>> {
         weights.iter().try_for_each(|&rho| not_negative("ρ", rho))?;
         let subject = self.subject();
-        let trial = Trial::new(
+        let estimator = RiskEstimator::new(
             &subject,
-            self.grains(),
+            self.noise_models(),
             &self.weighted_planes(self.chroma()),
         );
-        let mut risk = trial.descent()?;
+        let mut risk = estimator.descent()?;
         let mut falling: Vec<_> = (0..weights.len()).collect();
         falling.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
         let mut risks = vec![0.0; weights.len()];
@@ -109,12 +109,12 @@ impl Denoiser<'_> {
     }
 
     fn choice(&self, monitor: Monitor) -> Result<Choice> {
-        if let Some(&choice) = self.findings.choice.get() {
+        if let Some(&choice) = self.estimates.choice.get() {
             return Ok(choice);
         }
         let Choice { rho, chroma } = self.choose(monitor)?;
         let [rho, chroma] = [rho, chroma].map(|value| rounded(value, DIGITS));
-        Ok(*self.findings.choice.get_or_init(|| Choice { rho, chroma }))
+        Ok(*self.estimates.choice.get_or_init(|| Choice { rho, chroma }))
     }
 
     fn choose(&self, monitor: Monitor) -> Result<Choice> {
@@ -144,8 +144,8 @@ impl Denoiser<'_> {
 
     /// The ρ of least risk for `planes`, each given by its number and its multiple of ρ.
     fn best_weight(&self, planes: &[(usize, f64)], guess: f64, monitor: Monitor) -> Result<f64> {
-        let (subject, grains) = (self.subject(), self.grains());
-        let natural = |&(plane, multiple): &(usize, f64)| grains[plane].natural_weight() / multiple;
+        let (subject, models) = (self.subject(), self.noise_models());
+        let natural = |&(plane, multiple): &(usize, f64)| models[plane].natural_weight() / multiple;
         let natural = planes
             .iter()
             .map(natural)
@@ -157,9 +157,9 @@ impl Denoiser<'_> {
             .blur
             .as_ref()
             .map_or(1.0, |kernel| norm(kernel.values()));
-        let trial = Trial::new(&subject, grains, planes);
+        let estimator = RiskEstimator::new(&subject, models, planes);
         least_risk(guess * passed * natural.fold(0.0, f64::max), || {
-            let mut risk = trial.descent()?;
+            let mut risk = estimator.descent()?;
             Ok(move |rho| monitor.report(rho, 0, 0.0).and_then(|()| risk(rho)))
         })
     }
@@ -169,13 +169,13 @@ impl Denoiser<'_> {
         planes.take(self.picture.channels()).collect()
     }
 
-    fn grains(&self) -> &[Grain] {
+    fn noise_models(&self) -> &[NoiseModel] {
         // The work is done outside the cell's lock: while it waits for its parallel tasks, this
         // thread may take up another that asks for the same cell.
-        let known = &self.findings.grains;
+        let known = &self.estimates.noise_models;
         known.get().unwrap_or_else(|| {
-            let grains = Grain::of_planes(&self.subject(), self.settings.sigma);
-            known.get_or_init(|| grains)
+            let models = NoiseModel::of_planes(&self.subject(), self.settings.sigma);
+            known.get_or_init(|| models)
         })
     }
 

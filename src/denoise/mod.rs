@@ -10,7 +10,7 @@ pub use settings::Settings;
 
 use std::ops::ControlFlow;
 
-use crate::path::{Method, Monitor, Noise, Problem, Progress};
+use crate::path::{Method, Monitor, Problem, Progress};
 use crate::picture::{ColorSpace, Picture};
 use crate::{Error, Result};
 
@@ -26,7 +26,7 @@ pub struct Denoiser<'a> {
     /// The picture's least and greatest sample.
     range: (f64, f64),
     monitor: Monitor<'a>,
-    findings: choice::Findings,
+    estimates: choice::Estimates,
 }
 
 /// A denoised picture, and what is known of it.
@@ -62,7 +62,7 @@ impl<'a> Denoiser<'a> {
             )));
         }
         let loss = settings.loss();
-        if !loss.is_plain() {
+        if !loss.is_squared_distance() {
             (0..picture.channels())
                 .try_for_each(|index| loss.validate(&picture.plane(ColorSpace::Rgb, index)))?;
         }
@@ -71,7 +71,7 @@ impl<'a> Denoiser<'a> {
             picture,
             settings: settings.clone(),
             monitor: Monitor::SILENT,
-            findings: Default::default(),
+            estimates: Default::default(),
         })
     }
 
@@ -96,9 +96,9 @@ impl<'a> Denoiser<'a> {
     pub fn tolerance(&self, rho: f64) -> f64 {
         let span = self.range.1 - self.range.0;
         // For counts, ρ is a share of the value and not a distance.
-        let rho = match self.settings.noise {
-            Noise::Gaussian => rho,
-            Noise::Poisson => rho * self.range.1.max(1.0),
+        let rho = match self.settings.noise.traits().quadratic {
+            true => rho,
+            false => rho * self.range.1.max(1.0),
         };
         // Without a penalty only a blur is left to undo, and ρ says nothing of its scale.
         let fine = if rho > 0.0 { rho / 16.0 } else { f64::INFINITY };

@@ -51,15 +51,20 @@ impl Settings {
         self.sigma.map_or(Ok(()), |sigma| not_negative("σ", sigma))
     }
 
+    /// A generous estimate of the bytes that a solve takes at its peak, for each pixel of a picture.
+    pub fn bytes_per_pixel(&self) -> u64 {
+        self.model.bytes_per_pixel(&self.loss())
+    }
+
     pub(crate) fn loss(&self) -> Loss {
         Loss::new(self.noise, self.blur.clone())
     }
 
     /// The basis that is really used.
     pub(crate) fn space(&self) -> ColorSpace {
-        match self.noise {
-            Noise::Gaussian => self.color_space,
-            Noise::Poisson => ColorSpace::Rgb,
+        match self.noise.traits().quadratic {
+            true => self.color_space,
+            false => ColorSpace::Rgb,
         }
     }
 }

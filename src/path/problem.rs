@@ -22,6 +22,16 @@ pub enum Model {
     Isotropic,
 }
 
+impl Model {
+    /// The peak memory of a solve, with room to spare over that measured on 12 megapixels in colour.
+    pub(crate) fn bytes_per_pixel(self, loss: &Loss) -> u64 {
+        match self {
+            Self::Tv | Self::Isotropic if loss.is_squared_distance() => 52,
+            _ => 200,
+        }
+    }
+}
+
 /// One plane's problem.
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {

@@ -10,8 +10,8 @@ mod schedule;
 mod search;
 mod tiles;
 
-pub(crate) use noise::Grain;
-pub(crate) use risk::Trial;
+pub(crate) use noise::NoiseModel;
+pub(crate) use risk::RiskEstimator;
 pub use schedule::Schedule;
 pub(crate) use search::least_risk;
 

@@ -18,14 +18,14 @@ use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
 use super::tiles::Tiles;
-use super::{Grain, Subject};
+use super::{NoiseModel, Subject};
 use crate::Result;
 use crate::grid::Plane;
 use crate::grid::cosine::{Cosine, Spectrum};
-use crate::path::{self, Monitor, Noise, PlanePath, Problem};
+use crate::path::{self, Monitor, PlanePath, Problem};
 
 /// The step `ε`. It stands well clear of the solvers' error, yet adds only 3% to the noise.
-const NUDGE: f64 = 0.25;
+const PROBE_STEP: f64 = 0.25;
 /// The solvers' tolerance, as a share of the noise. Their true error is several times smaller.
 const TOLERANCE: f64 = 0.1;
 /// Its floor, as a share of the range. Fainter noise cannot be seen, and would be slow to resolve.
@@ -34,7 +34,7 @@ const LEAST_TOLERANCE: f64 = 2e-5;
 const SHARPENING_FLOOR: f64 = 1e-2;
 
 /// Some planes of a sample of the picture, ready to have their risk estimated.
-pub(crate) struct Trial<'a> {
+pub(crate) struct RiskEstimator<'a> {
     subject: &'a Subject<'a>,
     patches: Vec<Patch>,
     tiles: usize,
@@ -52,9 +52,9 @@ struct Patch {
     tolerance: f64,
 }
 
-impl<'a> Trial<'a> {
-    /// A trial of `planes`, each given by its number and the multiple of ρ that weighs it.
-    pub fn new(subject: &'a Subject<'a>, grains: &[Grain], planes: &[(usize, f64)]) -> Self {
+impl<'a> RiskEstimator<'a> {
+    /// An estimator for `planes`, each given by its number and the multiple of ρ that weighs it.
+    pub fn new(subject: &'a Subject<'a>, models: &[NoiseModel], planes: &[(usize, f64)]) -> Self {
         let Tiles { parts, rim } = Tiles::of(subject);
         let (width, height) = (parts[0].width(), parts[0].height());
         let cosine = Cosine::new(width, height);
@@ -64,7 +64,7 @@ impl<'a> Trial<'a> {
         });
         let mut patches = Vec::new();
         for &(plane, weight) in planes {
-            let spectrum = grains[plane].spectrum();
+            let spectrum = models[plane].spectrum();
             let colouring = cosine.spectrum(|x, y, _| {
                 spectrum((x as f64 / width as f64).hypot(y as f64 / height as f64)).sqrt()
             });
@@ -72,12 +72,12 @@ impl<'a> Trial<'a> {
                 let observed = part.plane(subject.space, plane);
                 let mut probe = signs(width, height, number as u64);
                 cosine.filter(&mut probe, &colouring);
-                if subject.loss.noise == Noise::Poisson {
-                    follow_light(&mut probe, &observed, grains[plane].light.pedestal);
+                if subject.loss.noise.traits().counts {
+                    scale_to_counts(&mut probe, &observed, models[plane].light.pedestal);
                 }
                 let (low, high) = part.range();
                 // Without noise there is no probe to resolve, and the usual accuracy will do.
-                let tolerance = match grains[plane].variance() {
+                let tolerance = match models[plane].variance() {
                     0.0 => ((high - low) / 512.0).max(f64::MIN_POSITIVE),
                     variance => (TOLERANCE * variance.sqrt()).max(LEAST_TOLERANCE * (high - low)),
                 };
@@ -102,8 +102,11 @@ impl<'a> Trial<'a> {
     /// A function from ρ to the planes' part of the picture's risk. Each ρ must be below the last.
     pub fn descent(&self) -> Result<impl FnMut(f64) -> Result<f64>> {
         let start = |patch: &Patch| {
-            let nudged = combine(&patch.observed, &patch.probe, |w, b| w + NUDGE * b);
-            Ok([self.follow(patch.observed.clone())?, self.follow(nudged)?])
+            let perturbed = combine(&patch.observed, &patch.probe, |w, b| w + PROBE_STEP * b);
+            Ok([
+                self.follow(patch.observed.clone())?,
+                self.follow(perturbed)?,
+            ])
         };
         let mut paths: Vec<_> = self.patches.par_iter().map(start).collect::<Result<_>>()?;
         Ok(move |rho: f64| {
@@ -128,11 +131,11 @@ impl<'a> Trial<'a> {
             let image = path.descend(rho, patch.tolerance, Monitor::SILENT)?.image;
             Ok(self.subject.loss.blurred(&image).into_owned())
         };
-        let [plain, nudged] = paths;
-        let (plain, nudged) = rayon::join(|| fit(plain), || fit(nudged));
-        let (plain, nudged) = (plain?, nudged?);
+        let [plain, perturbed] = paths;
+        let (plain, perturbed) = rayon::join(|| fit(plain), || fit(perturbed));
+        let (plain, perturbed) = (plain?, perturbed?);
         let residual = self.sharpened(combine(&plain, &patch.observed, |u, w| u - w));
-        let response = self.sharpened(combine(&nudged, &plain, |v, u| (v - u) / NUDGE));
+        let response = self.sharpened(combine(&perturbed, &plain, |v, u| (v - u) / PROBE_STEP));
         let probe = self.sharpened(patch.probe.clone());
         let mean = |a, b| self.mean_product(a, b);
         Ok(mean(&residual, &residual) - mean(&probe, &probe) + 2.0 * mean(&probe, &response))
@@ -170,10 +173,10 @@ fn signs(width: usize, height: usize, seed: u64) -> Plane {
     )
 }
 
-/// Gives a probe the variance of counts, and keeps it from nudging any of them below zero.
-fn follow_light(probe: &mut Plane, observed: &Plane, pedestal: f64) {
+/// Gives a probe the variance of counts, and keeps it from pushing any of them below zero.
+fn scale_to_counts(probe: &mut Plane, observed: &Plane, pedestal: f64) {
     for (b, &w) in probe.values_mut().iter_mut().zip(observed.values()) {
-        *b = (*b * (w - pedestal).max(0.0).sqrt()).clamp(-w / NUDGE, w / NUDGE);
+        *b = (*b * (w - pedestal).max(0.0).sqrt()).clamp(-w / PROBE_STEP, w / PROBE_STEP);
     }
 }
 

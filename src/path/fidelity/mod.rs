@@ -9,6 +9,7 @@ mod anchor;
 
 use rayon::prelude::*;
 
+use super::loss::{Term, with_term};
 use super::{Loss, Noise};
 use crate::grid::blur::{Blur, Kernel};
 use crate::grid::cosine::{Cosine, Spectrum};
@@ -24,9 +25,11 @@ const TASK: usize = 1 << 15;
 /// The loss of one input. Counts must be on a scale where they are typically 1, and so their
 /// loss's curvature too, because that is their multiplier's step length.
 pub(super) struct Fidelity<T> {
+    noise: Noise,
+    /// Without a blur, a value that is not finite marks a pixel that the loss leaves out.
     observed: Plane<T>,
     blur: Option<Blurring<T>>,
-    /// The multiplier of the counts' loss, which tends to its slope.
+    /// The multiplier of a loss that is not quadratic, which tends to its slope.
     slopes: Option<Plane<T>>,
     /// The multiplier of `u ≥ 0`. Without a blur, the counts' loss keeps that bound by itself.
     support: Option<Plane<T>>,
@@ -64,14 +67,15 @@ impl<T: Real> Fidelity<T> {
                 spread: zeros(),
             }
         });
-        let counts = loss.noise == Noise::Poisson;
+        let traits = loss.noise.traits();
         let cosine = Cosine::new(width, height);
         let mut fidelity = Self {
-            slopes: counts.then(zeros),
-            support: (counts && blur.is_some()).then(zeros),
+            noise: loss.noise,
+            slopes: (!traits.quadratic).then(zeros),
+            support: (traits.counts && blur.is_some()).then(zeros),
             metric: cosine.spectrum(|_, _, _| 0.0),
             beta,
-            anchored: !counts && loss.blur.as_ref().is_some_and(Kernel::is_symmetric),
+            anchored: traits.quadratic && loss.blur.as_ref().is_some_and(Kernel::is_symmetric),
             anchor: None,
             observed,
             blur,
@@ -122,6 +126,7 @@ impl<T: Real> Fidelity<T> {
     fn add_gradient(&mut self, image: &Plane<T>, force: &mut Plane<T>) {
         let stiffness = T::of(self.stiffness());
         let Self {
+            noise,
             observed,
             blur,
             slopes,
@@ -145,14 +150,17 @@ impl<T: Real> Fidelity<T> {
         };
         match (blur, slopes) {
             (None, None) => {
-                update(force, image, |sum, u| sum + u);
-                update(force, observed, |sum, w| sum - w);
+                update_both(force, observed, [image], |sum, &mut w, [u]| {
+                    if w.is_finite() { sum + u - w } else { sum }
+                });
             }
-            (None, Some(slopes)) => {
+            (None, Some(slopes)) => with_term!(noise, L => {
                 update_both(force, slopes, [image, observed], |sum, slope, [u, w]| {
-                    sum + count(slope, u, w)
+                    let centre = u + *slope;
+                    let goal = centre - L::proximal(w, centre, T::one());
+                    sum + relax(slope, if w.is_finite() { goal } else { T::zero() })
                 })
-            }
+            }),
             (
                 Some(Blurring {
                     operator,

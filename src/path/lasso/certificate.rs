@@ -12,7 +12,7 @@
 use super::edges::{Edges, laplacian_row, sum_rows};
 use super::envelope::feasible;
 use crate::grid::{Plane, Real};
-use crate::path::{Estimate, Loss, Method, Noise};
+use crate::path::{Estimate, Loss, Method};
 
 /// Near the minimiser `s` falls in proportion to the true error, so its root is far too large. Where
 /// nothing is proven anyway, the measure follows `s` itself below this share of the values' range.
@@ -61,13 +61,17 @@ impl Certificate {
             [x.abs(), (rho * x.abs() - x * difference).abs()]
         });
         // The inverse of a typical curvature, which turns slopes into distances.
-        let compliance = match loss.noise {
-            Noise::Gaussian => 1.0,
-            Noise::Poisson => observed.mean(),
+        let compliance = match loss.noise.traits().counts {
+            false => 1.0,
+            true => observed.mean(),
         };
         let misfit = misfit(observed, loss, compliance, image, &potential);
         let weight = compliance / image.pixels() as f64;
-        let span = if loss.is_plain() { 0.0 } else { span(observed) };
+        let span = if loss.proves_distance() {
+            0.0
+        } else {
+            span(observed)
+        };
         Self {
             objective: loss.value(observed, image) + rho * length,
             misfit,
@@ -80,7 +84,7 @@ impl Certificate {
                     (BLUR_GAIN * rho * compliance / (FAINT_WEIGHT * span)).clamp(1.0, BLUR_GAIN)
                 }
             },
-            proves: loss.is_plain(),
+            proves: loss.proves_distance(),
         }
     }
 
@@ -128,14 +132,15 @@ fn misfit(
         let mut pushes = vec![0.0; image.width()];
         laplacian_row(potential, y, &mut pushes, |_, laplacian| laplacian);
         let data = gradient.as_ref().unwrap_or(observed).row(y);
-        let step = |((push, &u), &datum): ((f64, &f64), &f64)| match (loss.noise, &gradient) {
-            (Noise::Gaussian, None) => u - datum + push,
-            (Noise::Gaussian, Some(_)) => datum + push,
-            (Noise::Poisson, None) => {
+        let counts = loss.noise.traits().counts;
+        let step = |((push, &u), &datum): ((f64, &f64), &f64)| match (counts, &gradient) {
+            (false, None) => u - datum + push,
+            (false, Some(_)) => datum + push,
+            (true, None) => {
                 let reach = u.max(compliance);
-                2.0 * (u - Noise::Poisson.proximal(datum, u - reach * push, reach))
+                2.0 * (u - loss.noise.proximal(datum, u - reach * push, reach))
             }
-            (Noise::Poisson, Some(_)) => (u.max(compliance) * (datum + push)).min(u),
+            (true, Some(_)) => (u.max(compliance) * (datum + push)).min(u),
         };
         let steps = pushes.into_iter().zip(image.row(y)).zip(data).map(step);
         [steps.map(|step| step * step).sum()]
@@ -145,7 +150,7 @@ fn misfit(
 }
 
 fn clamp_counts(loss: &Loss, image: &mut Plane) {
-    if loss.noise == Noise::Poisson {
+    if loss.noise.traits().counts {
         image.values_mut().iter_mut().for_each(|u| *u = u.max(0.0));
     }
 }

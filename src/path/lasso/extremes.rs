@@ -3,7 +3,7 @@
 use super::Lasso;
 use super::edges::Edges;
 use crate::grid::Plane;
-use crate::path::{Estimate, Method, Noise, Problem};
+use crate::path::{Estimate, Method, Problem};
 
 /// A weight below this share of the plane's contrast is lost in the rounding of the pixels.
 const LEAST_WEIGHT: f64 = 1e-11;
@@ -11,10 +11,10 @@ const LEAST_WEIGHT: f64 = 1e-11;
 impl Lasso {
     /// The least weight that a solver is given.
     pub(super) fn least_weight(&self) -> f64 {
-        match self.problem.loss.noise {
-            Noise::Gaussian => LEAST_WEIGHT * self.contrast,
-            // The counts' loss has slopes near 1 on any scale.
-            Noise::Poisson => LEAST_WEIGHT,
+        match self.problem.loss.noise.traits().quadratic {
+            true => LEAST_WEIGHT * self.contrast,
+            // The other losses have slopes near 1 on any scale.
+            false => LEAST_WEIGHT,
         }
     }
 
@@ -45,7 +45,7 @@ impl Lasso {
         let observed = &self.problem.observed;
         let length: f64 = Edges::of(observed).values().iter().map(|x| x.abs()).sum();
         Estimate {
-            converged: !self.problem.loss.is_plain() || 4.0 * rho <= tolerance,
+            converged: !self.problem.loss.proves_distance() || 4.0 * rho <= tolerance,
             ..self.closed_form(observed.clone(), rho * length, 4.0 * rho, method)
         }
     }
@@ -55,7 +55,7 @@ impl Lasso {
         Estimate {
             objective: loss.value(observed, &image) + penalty,
             image,
-            error_bound: loss.is_plain().then_some(distance),
+            error_bound: loss.proves_distance().then_some(distance),
             converged: true,
             method,
         }

@@ -64,7 +64,7 @@ impl<N: Norm> PlanePath for Descent<N> {
             };
             Ok(Estimate {
                 objective: result::objective::<N>(&self.input.plane, &self.loss, rho, &image),
-                error_bound: self.loss.is_plain().then_some(distance),
+                error_bound: self.loss.proves_distance().then_some(distance),
                 converged: distance <= tolerance,
                 method: Method::Iterative,
                 image,
@@ -159,7 +159,7 @@ impl<N: Norm> Descent<N> {
             rho,
             terraces: None,
         };
-        if !self.loss.is_plain() {
+        if !self.loss.proves_distance() {
             return candidate.optimality::<N>(&self.loss);
         }
         let terraced = N::SEPARABLE && rho > TERRACED_WEIGHT;

@@ -1,7 +1,7 @@
 //! Which engines to try for a problem, and in what order.
 
 use super::norm::Norm;
-use crate::path::{Loss, Noise};
+use crate::path::Loss;
 
 /// The distance down to which single precision is tried. It may stall sooner, and then hands over.
 const SINGLE_REACH: f64 = 1e-5;
@@ -77,7 +77,7 @@ pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stag
         ..double(kind)
     };
 
-    if loss.is_plain() && N::SEPARABLE && local_steps(rho, tolerance) > CHAINS_COST {
+    if loss.is_squared_distance() && N::SEPARABLE && local_steps(rho, tolerance) > CHAINS_COST {
         let hasty = |stage: Stage| Stage {
             patience: stage.patience / CHAINS_HASTE,
             ..stage
@@ -86,7 +86,7 @@ pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stag
         let chains = first.into_iter().chain([double(Chains)]).map(hasty);
         // A few Newton steps on each chain come with no proof of convergence. The last stage does.
         chains.chain([double(Spectral)]).collect()
-    } else if loss.blur.is_none() && loss.noise == Noise::Poisson {
+    } else if loss.blur.is_none() && loss.noise.traits().counts {
         let (heavy, few) = HEAVY_COUNTS;
         let local = Stage {
             paces: if rho > heavy { few } else { COUNTS_PACES },

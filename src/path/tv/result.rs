@@ -22,7 +22,7 @@ pub(super) fn image(input: &Input, loss: &Loss, engine: &dyn Engine) -> Plane {
         (Some(_), Noise::Gaussian) => [f64::NEG_INFINITY, f64::INFINITY],
     };
     let mut image = input.restore(engine, range);
-    if !loss.is_plain() {
+    if !loss.is_squared_distance() {
         return image;
     }
 

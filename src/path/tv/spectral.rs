@@ -205,10 +205,10 @@ impl<T: Real, N: Norm> Engine for Spectral<T, N> {
             let factor = (BEST_RESIDUAL_SHARE / residual_share)
                 .sqrt()
                 .clamp(0.5, 2.0);
-            // Counts have multipliers of their own, whose residual a smaller β would only prolong.
-            let least = match self.noise {
-                Noise::Gaussian => LEAST_PENALTY,
-                Noise::Poisson => penalty(self.rho),
+            // Other losses have multipliers of their own, whose residual a smaller β would prolong.
+            let least = match self.noise.traits().quadratic {
+                true => LEAST_PENALTY,
+                false => penalty(self.rho),
             };
             self.beta = (factor * self.beta).max(least);
             self.fidelity.set_penalty(self.beta);

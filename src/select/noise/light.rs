@@ -6,14 +6,14 @@ use super::{FINEST, PLAIN};
 
 /// The variance of a count of the value `w` is in proportion to `w − pedestal`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Light {
+pub(crate) struct Exposure {
     /// The plane's mean.
     pub mean: f64,
     /// What the detector reads in the dark.
     pub pedestal: f64,
 }
 
-impl Light {
+impl Exposure {
     /// One unit everywhere, for noise that does not depend on the value.
     pub(super) const STEADY: Self = Self {
         mean: 1.0,

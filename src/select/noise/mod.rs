@@ -16,10 +16,9 @@ use std::array::from_fn;
 use super::Subject;
 use crate::grid::Plane;
 use crate::grid::blur::Kernel;
-use crate::path::Noise;
 use blocks::{BANDS, Bands, Block, SIDE, band_means};
 use flattest::Groups;
-use light::Light;
+use light::Exposure;
 
 const FINEST: usize = BANDS - 1;
 /// The share of the blocks that is taken to hold noise alone. Even a forest has that many.
@@ -44,14 +43,14 @@ const ROUNDING: f64 = 1e-12;
 
 /// The noise of one plane.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Grain {
+pub(crate) struct NoiseModel {
     /// The variance of a cosine coefficient in each band. For counts it is that at one unit of
     /// light, and so the gain: the value of one count.
     levels: Bands,
-    pub light: Light,
+    pub light: Exposure,
 }
 
-impl Grain {
+impl NoiseModel {
     /// The noise of each plane. A known `sigma` fixes their joint level, and leaves their shapes.
     pub fn of_planes(subject: &Subject, sigma: Option<f64>) -> Vec<Self> {
         let blocks = blocks::measure(subject.picture, subject.space);
@@ -59,32 +58,32 @@ impl Grain {
             0 => Self::of_sliver(subject, plane),
             _ => Self::of_blocks(subject, &blocks, plane),
         };
-        let mut grains: Vec<_> = (0..blocks.len()).map(of_plane).collect();
+        let mut models: Vec<_> = (0..blocks.len()).map(of_plane).collect();
         let (low, high) = subject.range;
-        for grain in &mut grains {
-            if grain.variance().sqrt() < ROUNDING * high.max(-low) {
-                grain.levels.fill(0.0);
+        for model in &mut models {
+            if model.variance().sqrt() < ROUNDING * high.max(-low) {
+                model.levels.fill(0.0);
             }
         }
         if let Some(sigma) = sigma {
-            if Self::sigma(subject, &grains) == 0.0 {
-                grains.iter_mut().for_each(|grain| grain.levels.fill(1.0));
+            if Self::sigma(subject, &models) == 0.0 {
+                models.iter_mut().for_each(|model| model.levels.fill(1.0));
             }
-            let measured = Self::sigma(subject, &grains).max(f64::MIN_POSITIVE);
+            let measured = Self::sigma(subject, &models).max(f64::MIN_POSITIVE);
             let rescale = |level: f64| (level.sqrt() / measured * sigma).powi(2);
-            for grain in grains
+            for model in models
                 .iter_mut()
-                .filter(|grain| grain.light.exposure() > 0.0)
+                .filter(|model| model.light.exposure() > 0.0)
             {
-                grain.levels = grain.levels.map(rescale);
+                model.levels = model.levels.map(rescale);
             }
         }
-        grains
+        models
     }
 
     /// The standard deviation of one of the picture's samples.
-    pub fn sigma(subject: &Subject, grains: &[Self]) -> f64 {
-        (subject.share() * grains.iter().map(Self::variance).sum::<f64>()).sqrt()
+    pub fn sigma(subject: &Subject, models: &[Self]) -> f64 {
+        (subject.share() * models.iter().map(Self::variance).sum::<f64>()).sqrt()
     }
 
     /// The variance of a pixel, on average.
@@ -120,13 +119,13 @@ impl Grain {
     fn of_blocks(subject: &Subject, planes: &[Vec<Block>], plane: usize) -> Self {
         let is_chroma = subject.has_chroma() && plane > 0;
         let lights = &planes[if is_chroma { 0 } else { plane }];
-        let (blocks, light) = match subject.loss.noise {
-            Noise::Gaussian if subject.loss.is_plain() && is_drawing(lights) => {
-                return Self::white(0.0, Light::STEADY);
+        let (blocks, light) = match subject.loss.noise.traits().counts {
+            false if subject.loss.blur.is_none() && is_drawing(lights) => {
+                return Self::white(0.0, Exposure::STEADY);
             }
-            Noise::Gaussian => (&planes[plane], Light::STEADY),
-            Noise::Poisson => {
-                let light = Light::fit(lights);
+            false => (&planes[plane], Exposure::STEADY),
+            true => {
+                let light = Exposure::fit(lights);
                 (&light.levelled(lights), light)
             }
         };
@@ -147,9 +146,9 @@ impl Grain {
         /// The median of the square of a standard normal variable.
         const MEDIAN_SQUARE: f64 = 0.454_936;
         let plane = subject.picture.plane(subject.space, plane);
-        let light = match subject.loss.noise {
-            Noise::Gaussian => Light::STEADY,
-            Noise::Poisson => Light {
+        let light = match subject.loss.noise.traits().counts {
+            false => Exposure::STEADY,
+            true => Exposure {
                 mean: plane.mean(),
                 pedestal: 0.0,
             },
@@ -163,7 +162,7 @@ impl Grain {
         Self::white(median / MEDIAN_SQUARE / light.mean, light)
     }
 
-    fn white(level: f64, light: Light) -> Self {
+    fn white(level: f64, light: Exposure) -> Self {
         Self {
             levels: [level; BANDS],
             light,

@@ -3,6 +3,7 @@ use rand_distr::{Distribution, Poisson, StandardNormal};
 use rand_pcg::Pcg64;
 
 use super::*;
+use crate::Noise;
 use crate::grid::blur::Blur;
 use crate::path::{Loss, Model};
 use crate::picture::{ColorSpace, Picture};
@@ -42,7 +43,7 @@ fn picture(plane: &Plane) -> Picture {
     Picture::new(plane.width(), plane.height(), 1, plane.values().to_vec()).unwrap()
 }
 
-fn grain(picture: &Picture, loss: Loss) -> Grain {
+fn model(picture: &Picture, loss: Loss) -> NoiseModel {
     let subject = Subject {
         picture,
         range: picture.range(),
@@ -50,11 +51,11 @@ fn grain(picture: &Picture, loss: Loss) -> Grain {
         model: Model::Tv,
         loss,
     };
-    Grain::of_planes(&subject, None)[0]
+    NoiseModel::of_planes(&subject, None)[0]
 }
 
 fn sigma(plane: &Plane) -> f64 {
-    grain(&picture(plane), Loss::default()).variance().sqrt()
+    model(&picture(plane), Loss::default()).variance().sqrt()
 }
 
 #[track_caller]
@@ -95,7 +96,7 @@ fn white_noise_is_measured_at_every_size_and_scale() {
 #[test]
 fn correlated_noise_is_found_although_its_finest_band_is_nearly_empty() {
     let noise = blurred(&white(SIDE, SIDE), &Kernel::gaussian(0.8).unwrap());
-    let found = grain(
+    let found = model(
         &picture(&noisy(&scene(SIDE, SIDE), &noise, 0.03)),
         Loss::default(),
     );
@@ -120,7 +121,7 @@ fn padding_and_hidden_pixels_do_not_count() {
 
     let alpha = Plane::from_fn(SIDE, SIDE, |x, _| if x < 243 { 0_u8 } else { 255 });
     let masked = picture(&plane).with_alpha(alpha.values().to_vec()).unwrap();
-    assert_near(grain(&masked, Loss::default()).variance().sqrt(), 0.05, 0.1);
+    assert_near(model(&masked, Loss::default()).variance().sqrt(), 0.05, 0.1);
 }
 
 #[test]
@@ -144,7 +145,7 @@ fn blurred_detail_is_not_taken_for_noise() {
         let noise = white(SIDE, SIDE);
         move |x, y| noise[(y, x)]
     });
-    let found = grain(
+    let found = model(
         &picture(&noisy(&texture, &other, 0.008)),
         Loss::new(Noise::Gaussian, Some(kernel)),
     );
@@ -156,7 +157,7 @@ fn a_detectors_pedestal_does_not_lower_the_gain() {
     let mut random = Pcg64::seed_from_u64(3);
     let counts = scene(SIDE, SIDE)
         .map(|u| 90.0 + 20.0 * Poisson::new(60.0 * u.powi(3)).unwrap().sample(&mut random));
-    let found = grain(&picture(&counts), Loss::new(Noise::Poisson, None));
+    let found = model(&picture(&counts), Loss::new(Noise::Poisson, None));
     assert_near(found.gain(), 20.0, 0.15);
     assert_near(found.light.pedestal, 90.0, 0.15);
 }
@@ -167,7 +168,7 @@ fn the_gain_is_the_value_of_one_count() {
         let mut random = Pcg64::seed_from_u64(3);
         let counts =
             scene(SIDE, SIDE).map(|u| Poisson::new(peak * u).unwrap().sample(&mut random) / peak);
-        let found = grain(&picture(&counts), Loss::new(Noise::Poisson, None));
+        let found = model(&picture(&counts), Loss::new(Noise::Poisson, None));
         assert_near(found.gain(), 1.0 / peak, 0.15);
     }
 }

@@ -22,7 +22,7 @@ impl<T: Real> Admm<T> {
     pub fn new(task: &Task, flow: Flow<T>) -> Self {
         let Task { observed, loss, .. } = *task;
         let penalty = flow.weights.penalty;
-        let pixels: Box<dyn Pixels<T>> = if loss.is_plain() {
+        let pixels: Box<dyn Pixels<T>> = if loss.is_squared_distance() {
             Box::new(Squares::new(observed, penalty))
         } else {
             let start = image_of(&flow, observed, observed.mean());

@@ -18,7 +18,7 @@ const LEEWAY: [f64; 2] = [1.0 / 256.0, 16.0];
 /// The penalty that makes a typical `x/σ` as large as the correlations, which are up to ρ.
 pub(super) fn initial(task: &Task) -> f64 {
     let even = TYPICAL_JUMP * task.contrast / task.rho;
-    match task.loss.is_plain() {
+    match task.loss.is_squared_distance() {
         true => even / (1.0 + even / STIFF).sqrt(),
         false => even,
     }

@@ -3,9 +3,9 @@
 use super::flow::Flow;
 use crate::grid::cosine::{Cosine, Spectrum};
 use crate::grid::{Plane, Real, vectorised};
+use crate::path::Loss;
 use crate::path::fidelity::{Fidelity, RELAXATION};
 use crate::path::lasso::edges::{for_each_row, laplacian_row};
-use crate::path::{Loss, Noise};
 
 pub(super) trait Pixels<T>: Send {
     /// Prepares for steps with the penalty `σ`.
@@ -85,9 +85,9 @@ pub(super) struct AnyLoss<T> {
 
 impl<T: Real> AnyLoss<T> {
     pub fn new(observed: &Plane, loss: &Loss, start: &Plane, penalty: f64) -> Self {
-        let (origin, unit) = match loss.noise {
-            Noise::Gaussian => (observed.mean(), 1.0),
-            Noise::Poisson => (0.0, observed.mean()),
+        let (origin, unit) = match loss.noise.traits().counts {
+            false => (observed.mean(), 1.0),
+            true => (0.0, observed.mean()),
         };
         let scaled = |plane: &Plane| plane.map(|value| T::of((value - origin) / unit));
         let image = scaled(start);

@@ -15,7 +15,7 @@ use super::certificate::Certificate;
 use super::edges::{Edges, ends};
 use crate::grid::Plane;
 use crate::linalg::vector::{add_scaled, largest};
-use crate::path::{Estimate, Knot, KnotEvent, Loss, Method, Noise};
+use crate::path::{Estimate, Knot, KnotEvent, Loss, Method};
 use design::Design;
 use event::Event;
 use support::Support;
@@ -74,14 +74,14 @@ impl Tracer {
         let design = Design::new(observed.width(), observed.height(), loss.blur.as_ref());
         let image = loss.blank(&observed);
         let correlations = design.correlations(loss.blank_gradient(&observed).map(|slope| -slope));
-        let curvature = (loss.noise != Noise::Gaussian).then(|| loss.curvature(&observed, &image));
+        let curvature = (!loss.noise.traits().quadratic).then(|| loss.curvature(&observed, &image));
         let mut barred = vec![false; correlations.values().len()];
         barred[design.level()] = true;
         let rho = largest(&correlations.values()[..design.level()]);
         let level = observed.mean() * design.root_of_pixels();
-        let slope = match loss.noise {
-            Noise::Gaussian => level.abs(),
-            Noise::Poisson => design.root_of_pixels(),
+        let slope = match loss.noise.traits().quadratic {
+            true => level.abs(),
+            false => design.root_of_pixels(),
         };
         Ok(Self {
             support: Support::new(&design, curvature.clone())?,

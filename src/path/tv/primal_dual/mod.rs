@@ -63,18 +63,11 @@ impl<T: Real, N: Norm> PrimalDual<T, N> {
         engine
     }
 
-    /// The share of the loss's curvature that the acceleration counts on. The rest damps the ripples
-    /// that the certificate would charge for.
-    fn convexity(&self) -> f64 {
-        match self.noise {
-            Noise::Gaussian => 0.3,
-            Noise::Poisson => 0.15,
-        }
-    }
-
     fn next_lengths(&mut self) -> Lengths<T> {
         let image = self.length;
-        let extrapolation = (1.0 + 2.0 * self.convexity() * image).sqrt().recip();
+        let extrapolation = (1.0 + 2.0 * self.noise.traits().convexity * image)
+            .sqrt()
+            .recip();
         self.length *= extrapolation;
         let flow = (DIFFERENCE_NORM_SQUARED * self.length).recip();
         Lengths {

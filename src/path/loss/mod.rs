@@ -1,76 +1,18 @@
 //! The loss `f`: how far a result is from the input.
 
+pub(super) mod gaussian;
+mod noise;
+pub(super) mod poisson;
+
+pub use noise::Noise;
+use noise::Traits;
+pub(super) use noise::{Term, with_term};
+
 use std::borrow::Cow;
 
-use serde::Serialize;
-
+use crate::grid::Plane;
 use crate::grid::blur::{Blur, Kernel};
-use crate::grid::{Plane, Real};
 use crate::{Error, Result};
-
-/// The kind of noise, which decides the loss.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Noise {
-    /// Additive noise, with the loss `½‖w − Ku‖²`
-    #[default]
-    Gaussian,
-    /// Photon counts, with the loss `Σ (Ku − w ln Ku)` over `u ≥ 0`
-    Poisson,
-}
-
-/// One pixel's term of the loss, as a function of the blurred result `fit = (Ku)ᵢ`.
-impl Noise {
-    /// The term. It is infinite where counts were seen and none are expected.
-    #[inline(always)]
-    pub(crate) fn value(self, observed: f64, fit: f64) -> f64 {
-        match self {
-            Self::Gaussian => 0.5 * (fit - observed).powi(2),
-            Self::Poisson if observed == 0.0 => fit,
-            Self::Poisson => fit - observed * fit.max(0.0).ln(),
-        }
-    }
-
-    /// Its derivative.
-    #[inline(always)]
-    pub(crate) fn slope(self, observed: f64, fit: f64) -> f64 {
-        match self {
-            Self::Gaussian => fit - observed,
-            Self::Poisson if observed == 0.0 => 1.0,
-            Self::Poisson => 1.0 - observed / fit,
-        }
-    }
-
-    /// Its second derivative.
-    #[inline(always)]
-    pub(crate) fn curvature(self, observed: f64, fit: f64) -> f64 {
-        match self {
-            Self::Gaussian => 1.0,
-            Self::Poisson if observed == 0.0 => 0.0,
-            Self::Poisson => observed / (fit * fit),
-        }
-    }
-
-    /// The fit that minimises `step · term + ½(fit − centre)²`. For counts it is never negative.
-    #[inline(always)]
-    pub(crate) fn proximal<T: Real>(self, observed: T, centre: T, step: T) -> T {
-        match self {
-            Self::Gaussian => (centre + step * observed) / (T::one() + step),
-            Self::Poisson => {
-                // The positive root of fit² − 2·half·fit − step·observed, without cancellation.
-                let half = T::of(0.5) * (centre - step);
-                let larger = half.abs() + (half * half + step * observed).sqrt();
-                if half < T::zero() {
-                    step * observed / larger
-                } else {
-                    larger
-                }
-            }
-        }
-    }
-}
 
 /// The loss that all solvers share: the sum of the noise's terms over the blurred result `Ku`.
 #[derive(Clone, Debug, Default)]
@@ -84,9 +26,15 @@ impl Loss {
         Self { noise, blur }
     }
 
-    /// Whether this is `½‖w − u‖²`, for which a duality gap proves a distance.
-    pub fn is_plain(&self) -> bool {
-        self.noise == Noise::Gaussian && self.blur.is_none()
+    /// Whether this is `½‖w − u‖²`, whose Hessian is the identity. Solvers have short cuts for it.
+    pub fn is_squared_distance(&self) -> bool {
+        self.noise.traits().quadratic && self.blur.is_none()
+    }
+
+    /// Whether a duality gap proves a distance from the minimiser. That takes strong convexity,
+    /// which a blur or a count of zero destroys.
+    pub fn proves_distance(&self) -> bool {
+        self.is_squared_distance()
     }
 
     /// Checks that the loss is defined for `observed`.
@@ -94,7 +42,7 @@ impl Loss {
         if let Some(kernel) = &self.blur {
             kernel.check_fits(observed.width(), observed.height())?;
         }
-        if self.noise != Noise::Poisson {
+        if !self.noise.traits().counts {
             return Ok(());
         }
         let mut weights = self.blur.iter().flat_map(Kernel::values);
