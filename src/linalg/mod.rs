@@ -1,5 +1,6 @@
-//! Factorisations that can be updated.
+//! Vector kernels, and factorisations that can be updated.
 
+pub(crate) mod blas;
 pub(crate) mod qr;
 mod simd;
 pub(crate) mod sweep;

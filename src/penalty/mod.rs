@@ -20,14 +20,16 @@
 //! ```
 
 mod curved;
+mod ending;
 mod error;
 mod files;
-mod journal;
+mod recorder;
 mod matrix;
 mod model;
 mod nmf;
 mod nnls;
 mod semidefinite;
+mod polyline;
 mod settings;
 mod side;
 mod solution;
@@ -38,7 +40,8 @@ mod straight;
 
 pub use error::{Error, Result};
 pub use files::*;
-pub use matrix::Matrix;
+pub use matrix::{Matrix, SparseMatrix};
+pub use polyline::Polyline;
 pub use model::{Constraint, Function, Posynomial, Program, Quadratic, Relation, Smooth};
 pub use nmf::{Factorization, NmfSettings, nmf};
 pub use nnls::nnls;

@@ -8,7 +8,7 @@ use faer::{Accum, ColRef, Mat, Par};
 use super::sparse::Sparse;
 use super::standard::{Polynomial, Standard, Term};
 use super::{Error, Matrix, Program, Result, Settings, Solution, solve};
-use crate::linalg::sweep::{dot, largest};
+use crate::linalg::blas::{dot, largest};
 
 /// `AᵀA` is dense, and is factorised many times. Past this size a path would take many minutes.
 const MAX_COLUMNS: usize = 4000;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -67,7 +67,7 @@ pub struct Knot {
 }
 
 /// A point of the path.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Point {
     /// The weight.
@@ -144,4 +144,6 @@ pub struct Solution {
     /// all, and are not part of the report.
     #[serde(skip)]
     pub path: Vec<Point>,
+    #[serde(skip)]
+    pub(crate) is_polyline: bool,
 }

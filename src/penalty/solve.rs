@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
-use super::journal::{Halt, Journal};
+use super::ending::{Ending, Halt};
+use super::recorder::Recorder;
 use super::standard::{Standard, Term};
-use super::{Knot, Point, Program, Proximal, Result, Settings, Solution, Status, curved, straight};
-use crate::linalg::sweep::largest;
+use super::{Knot, Point, Program, Result, Settings, Solution, Status, curved, straight};
+use crate::linalg::blas::largest;
 
 /// Follows the minimiser of `f + ρ Σ|gᵢ| + ρ Σ max(0, hⱼ)` from ρ = 0 until it stops moving.
 ///
@@ -22,44 +23,28 @@ pub fn solve(program: &Program, settings: &Settings) -> Result<Solution> {
     follow(Standard::new(program)?, settings, started)
 }
 
-/// Where a follower stopped, in the standard form's variables.
-pub(super) struct Ending {
-    /// `Ok` claims an optimum, which is then checked.
-    pub outcome: Result<(), Halt>,
-    /// The end of the path. It differs from the optimum if the objective was amended.
-    pub last: Point,
-    pub x: Vec<f64>,
-    pub multipliers: Vec<f64>,
-    /// For each constraint, whether `x` lies on its boundary.
-    pub resting: Vec<bool>,
-    /// Magnitudes that the variables could plausibly have.
-    pub sizes: Vec<f64>,
-    pub proximal: Option<Proximal>,
-    pub warning: Option<&'static str>,
-}
-
 pub(super) fn follow(
     standard: Standard,
     settings: &Settings,
     started: Instant,
 ) -> Result<Solution> {
     settings.validate()?;
-    let mut journal = Journal::new(settings, standard.rows.len(), started);
+    let mut recorder = Recorder::new(settings, standard.rows.len(), started);
     let mut ending = if standard.is_quadratic() {
-        straight::follow(&standard, &mut journal)
+        straight::follow(&standard, &mut recorder)
     } else {
-        curved::follow(&standard, &mut journal)?
+        curved::follow(&standard, &mut recorder)?
     };
     if ending.outcome.is_ok() && standard.objective.is_constant() {
-        // Every feasible point is optimal, and what multipliers there are only bear the amendment.
+        // Every feasible point is optimal, and what multipliers there are only balance the proximal term.
         ending.multipliers.fill(0.0);
     }
     let outcome = std::mem::replace(&mut ending.outcome, Ok(())).and_then(|()| {
         let check = standard.check(&ending.x, &ending.multipliers, &ending.sizes);
-        check.map_err(|fault| Halt::Lost(format!("the end of the path is not optimal: {fault}")))
+        check.map_err(|fault| Halt::Numerical(format!("the end of the path is not optimal: {fault}")))
     });
     let (status, reason) = verdict(outcome)?;
-    let rho = close(&mut journal, &ending, status);
+    let rho = close(&mut recorder, &ending, status);
 
     let program = standard.program;
     let constraints = program.constraints();
@@ -72,8 +57,9 @@ pub(super) fn follow(
         squares @ Term::LeastSquares { .. } => squares.value(&x),
         _ => program.objective().value(&x),
     };
-    let knots = journal.knots.iter().take(settings.max_knots);
-    let answers = settings.at.iter().zip(journal.answers);
+    let is_polyline = standard.is_quadratic() && !standard.logarithmic && recorder.is_complete();
+    let knots = recorder.knots.iter().take(settings.max_knots);
+    let answers = settings.at.iter().zip(recorder.answers);
     let mut solution = Solution {
         status,
         reason,
@@ -103,7 +89,7 @@ pub(super) fn follow(
             .as_ref()
             .map(|term| term.describe(standard.logarithmic)),
         proximal: ending.proximal,
-        path: journal
+        path: recorder
             .path
             .into_iter()
             .map(|point| to_user(point.rho, point.x))
@@ -114,6 +100,7 @@ pub(super) fn follow(
             .chain(ending.warning.map(Into::into))
             .collect(),
         solve_seconds: 0.0,
+ is_polyline,
     };
     solution.solve_seconds = started.elapsed().as_secs_f64();
     Ok(solution)
@@ -129,39 +116,39 @@ fn verdict(outcome: Result<(), Halt>) -> Result<(Status, Option<String>)> {
         ),
         Err(Halt::Unbounded(reason)) => (Status::Unbounded, reason.into()),
         Err(Halt::Limit(reason)) => (Status::Limit, reason),
-        Err(Halt::Lost(reason)) => (Status::Failed, reason),
+        Err(Halt::Numerical(reason)) => (Status::Failed, reason),
     };
     Ok((status, Some(reason)))
 }
 
-/// Enters the end of the path in the journal, and returns the weight at which it stopped moving.
-fn close(journal: &mut Journal, ending: &Ending, status: Status) -> f64 {
+/// Enters the end of the path in the record, and returns the weight at which it stopped moving.
+fn close(recorder: &mut Recorder, ending: &Ending, status: Status) -> f64 {
     let Ending { last, x, .. } = ending;
     let mut rho = last.rho;
-    journal.path.retain(|point| point.rho < last.rho);
+    recorder.path.retain(|point| point.rho < last.rho);
     if status == Status::Optimal && ending.proximal.is_some() {
         // Past its multipliers the optimum minimises the true penalised objective. Up to there,
         // the end of the path still minimises the amended one.
         rho = rho.max(largest(&ending.multipliers));
-        journal.path.push(last.clone());
+        recorder.path.push(last.clone());
         if rho > last.rho {
-            journal.path.push(Point {
+            recorder.path.push(Point {
                 rho,
                 x: last.x.clone(),
             });
         }
-        journal.answer(rho.next_down(), |_| last.x.clone());
+        recorder.answer(rho.next_down(), |_| last.x.clone());
     }
     if status == Status::Optimal && rho > 0.0 {
-        journal.rest_on(rho, |row| ending.resting[row]);
+        recorder.set_active(rho, |row| ending.active[row]);
     }
     if matches!(
         status,
         Status::Optimal | Status::Infeasible | Status::Unbounded
     ) {
-        journal.answer(f64::INFINITY, |_| x.clone());
+        recorder.answer(f64::INFINITY, |_| x.clone());
     }
-    journal.path.push(Point { rho, x: x.clone() });
-    journal.path.dedup();
+    recorder.path.push(Point { rho, x: x.clone() });
+    recorder.path.dedup();
     rho
 }

@@ -3,6 +3,7 @@
 mod corpus;
 mod factorization;
 mod least_squares;
+mod matrices;
 mod oracle;
 mod outcomes;
 mod paths;

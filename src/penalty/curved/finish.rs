@@ -3,38 +3,38 @@
 
 use super::tracer::Tracer;
 use super::{HORIZON, MAX_STEPS};
-use crate::penalty::journal::Halt;
+use crate::penalty::ending::Halt;
 use crate::penalty::side::Side;
 
-/// The proximal term is gone once its force is this fraction of the others.
+/// The proximal term is gone once its gradient is this fraction of the others.
 const NEGLIGIBLE: f64 = 2e-13;
 /// If the others vanish along with it, it is given up at this share of its first weight.
 const LEAST_SHARE: f64 = 1e-60;
 /// A point that still moves by this fraction of itself for each e-fold of the term has no limit.
-const ADRIFT: f64 = 3e-3;
+const DIVERGING: f64 = 3e-3;
 /// Its objective has a limit if that changes by less than this fraction in the same time.
 const LEVEL: f64 = 1e-9;
 /// One step leaves at least this share of the term.
 const FADING: f64 = 1e-2;
 
-const RUNAWAY: &str = "the objective keeps improving as the variables run away";
+const DIVERGES: &str = "the objective keeps improving as the variables run away";
 const UNATTAINED: &str = "the optimum is not attained: the objective nears it as some variables \
                           run away, and this point is within the tolerance of it";
 
 /// Moves the tracer to the optimum, and may return a warning about it.
 pub(super) fn finish(
     tracer: &mut Tracer,
-    proceed: impl Fn() -> Result<(), Halt>,
+    checkpoint: impl Fn() -> Result<(), Halt>,
 ) -> Result<Option<&'static str>, Halt> {
-    match relax(tracer, proceed) {
+    match relax(tracer, checkpoint) {
         // Where the optimum is not unique, the equations turn singular on the way. The final check
         // decides whether the point had come near enough.
-        Ok(()) | Err(Halt::Lost(_)) => {}
+        Ok(()) | Err(Halt::Numerical(_)) => {}
         Err(halt) => return Err(halt),
     }
     let (curve, here) = (&tracer.curve, &tracer.here);
     let (standard, share) = (curve.standard, -here.time);
-    if share > HORIZON.recip() || !is_adrift(tracer) {
+    if share > HORIZON.recip() || !is_diverging(tracer) {
         return Ok(None);
     }
     let mut gain = 0.0;
@@ -48,26 +48,26 @@ pub(super) fn finish(
     if optimal && gain <= LEVEL * size {
         Ok(Some(UNATTAINED))
     } else {
-        Err(Halt::Unbounded(RUNAWAY))
+        Err(Halt::Unbounded(DIVERGES))
     }
 }
 
-fn relax(tracer: &mut Tracer, proceed: impl Fn() -> Result<(), Halt>) -> Result<(), Halt> {
+fn relax(tracer: &mut Tracer, checkpoint: impl Fn() -> Result<(), Halt>) -> Result<(), Halt> {
     tracer.begin_relaxing()?;
     let first_motion = tracer.curve.start.length(&tracer.here.velocity);
     let horizon = HORIZON * (tracer.curve.length(&tracer.here.x) + first_motion);
     for _ in 0..MAX_STEPS + 50 * tracer.curve.sides.len() {
-        proceed()?;
+        checkpoint()?;
         tracer.pass_events()?;
         let (curve, here) = (&tracer.curve, &tracer.here);
         let offsets = (0..here.x.len()).map(|j| curve.start.offset(&here.x, j).abs());
         let distance = offsets.fold(0.0, f64::max);
-        if curve.ridge(here.time) * distance <= NEGLIGIBLE * here.forces || -here.time < LEAST_SHARE
+        if curve.ridge(here.time) * distance <= NEGLIGIBLE * here.gradient_scale || -here.time < LEAST_SHARE
         {
             break;
         }
-        if distance > horizon && is_adrift(tracer) {
-            return Err(Halt::Unbounded(RUNAWAY));
+        if distance > horizon && is_diverging(tracer) {
+            return Err(Halt::Unbounded(DIVERGES));
         }
         tracer.step(FADING * here.time)?;
     }
@@ -75,10 +75,10 @@ fn relax(tracer: &mut Tracer, proceed: impl Fn() -> Result<(), Halt>) -> Result<
 }
 
 /// Whether the point still moves, and heads for no constraint, however distant.
-fn is_adrift(tracer: &Tracer) -> bool {
+fn is_diverging(tracer: &Tracer) -> bool {
     let (curve, here) = (&tracer.curve, &tracer.here);
     let motion = -here.time * curve.start.length(&here.velocity);
     let loose = (0..curve.sides.len()).filter(|&row| curve.sides[row] != Side::Tight);
-    let mut rooms = loose.flat_map(|row| &here.rooms[row]);
-    motion > ADRIFT * curve.length(&here.x) && rooms.all(|room| room.closing <= 0.0)
+    let mut slacks = loose.flat_map(|row| &here.slacks[row]);
+    motion > DIVERGING * curve.length(&here.x) && slacks.all(|slack| slack.decrease <= 0.0)
 }

@@ -1,4 +1,4 @@
-//! Two ways to solve `H·dx + Uᵀ·dλ + force = 0` with `U·dx = shift`.
+//! Two ways to solve `H·dx + Uᵀ·dλ + gradient = 0` with `U·dx = shift`.
 
 use faer::linalg::solvers::{Llt, Solve};
 use faer::{Col, Mat, Side};
@@ -82,20 +82,20 @@ impl Form {
     }
 
     /// Returns `dx` and `dλ`.
-    pub fn solve(&self, mut force: Col<f64>, mut shift: Col<f64>) -> (Col<f64>, Col<f64>) {
+    pub fn solve(&self, mut gradient: Col<f64>, mut shift: Col<f64>) -> (Col<f64>, Col<f64>) {
         let (Self::RangeSpace { r, .. } | Self::NullSpace { r, .. }) = self;
         r.transpose()
             .solve_lower_triangular_in_place(shift.as_mat_mut());
         let (dx, mut multipliers) = match self {
             Self::RangeSpace { l, q, .. } => {
-                l.solve_lower_triangular_in_place(force.as_mat_mut());
-                let borne = q.transpose() * &force + &shift;
-                let mut dx = q * &borne - force;
+                l.solve_lower_triangular_in_place(gradient.as_mat_mut());
+                let projection = q.transpose() * &gradient + &shift;
+                let mut dx = q * &projection - gradient;
                 // What cancelled above leaves its rounding across the constraints.
                 dx += q * (shift - q.transpose() * &dx);
                 l.transpose()
                     .solve_upper_triangular_in_place(dx.as_mat_mut());
-                (dx, -borne)
+                (dx, -projection)
             }
             Self::NullSpace {
                 hessian,
@@ -105,10 +105,10 @@ impl Form {
                 ..
             } => {
                 let across = q * shift;
-                let along = reduced.solve(y.transpose() * (&force + hessian * &across));
+                let along = reduced.solve(y.transpose() * (&gradient + hessian * &across));
                 let dx = across - y * along;
-                let borne = q.transpose() * (force + hessian * &dx);
-                (dx, -borne)
+                let projection = q.transpose() * (gradient + hessian * &dx);
+                (dx, -projection)
             }
         };
         r.solve_upper_triangular_in_place(multipliers.as_mat_mut());
@@ -133,9 +133,9 @@ mod tests {
     use super::*;
 
     fn assert_solves(form: &Form, hessian: &Mat<f64>, gradients: &Mat<f64>) {
-        let (force, shift) = (col![1.0, -2.0, 0.5], col![0.25]);
-        let (dx, multipliers) = form.solve(force.clone(), shift.clone());
-        assert!((hessian * &dx + gradients * multipliers + force).norm_max() < 1e-14);
+        let (gradient, shift) = (col![1.0, -2.0, 0.5], col![0.25]);
+        let (dx, multipliers) = form.solve(gradient.clone(), shift.clone());
+        assert!((hessian * &dx + gradients * multipliers + gradient).norm_max() < 1e-14);
         assert!((gradients.transpose() * dx - shift).norm_max() < 1e-14);
     }
 

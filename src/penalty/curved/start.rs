@@ -3,8 +3,8 @@
 use faer::linalg::solvers::Solve;
 use faer::{Col, Mat, Side};
 
-use super::audit::{audit, undefined_at};
-use crate::linalg::sweep::{dot, largest};
+use super::spot_check::{spot_check, undefined_at};
+use crate::linalg::blas::{dot, largest};
 use crate::penalty::standard::{FAR, Standard, Term};
 use crate::penalty::{Error, Result};
 
@@ -46,7 +46,7 @@ impl Start {
             let cause = format!("{name} has no finite value at the guess: give one in its domain");
             return Err(Error::Invalid(cause));
         }
-        audit(standard, &centre)?;
+        spot_check(standard, &centre)?;
 
         let units = units(standard, &centre);
         let mut start = Self {
@@ -107,24 +107,24 @@ impl Start {
     /// Returns whether it found a unique minimum.
     fn minimize(&mut self, standard: &Standard) -> Result<bool> {
         let (objective, size) = (&standard.objective, self.x.len());
-        let mut stiffest = vec![standard.least_size(); size];
+        let mut largest_diagonal = vec![standard.least_size(); size];
         let (mut radius, mut extent) = (self.length(&self.x).max(1.0), standard.least_size());
         for _ in 0..MAX_ITERATIONS {
             let gradient = self.gradient(objective, &self.x, self.ridge);
             let hessian = self.in_units(objective.hessian(&self.x), self.ridge);
-            (0..size).for_each(|j| stiffest[j] = hessian[(j, j)].max(stiffest[j]));
+            (0..size).for_each(|j| largest_diagonal[j] = hessian[(j, j)].max(largest_diagonal[j]));
             let mut damped = hessian.clone();
             let damping = largest(&gradient) / radius;
             (0..size).for_each(|j| damped[(j, j)] += damping);
             let Ok(factor) = damped.llt(Side::Lower) else {
-                return audit(standard, &self.x).map(|()| false);
+                return spot_check(standard, &self.x).map(|()| false);
             };
             let step = factor.solve(Col::from_fn(size, |j| -gradient[j]));
             let step: Vec<f64> = step.iter().copied().collect();
             extent = self.length(&self.x).max(extent);
             if largest(&step) <= CONVERGED * extent {
                 let is_strict = |l: faer::MatRef<f64>| {
-                    (0..size).all(|j| l[(j, j)].powi(2) > FLAT * stiffest[j])
+                    (0..size).all(|j| l[(j, j)].powi(2) > FLAT * largest_diagonal[j])
                 };
                 let factor = hessian.llt(Side::Lower);
                 return Ok(self.ridge > 0.0 || factor.is_ok_and(|factor| is_strict(factor.L())));
@@ -199,14 +199,14 @@ impl Start {
 
 /// Units in which the functions curve about equally in every variable.
 fn units(standard: &Standard, x: &[f64]) -> Vec<f64> {
-    let mut stiffness = vec![0.0; x.len()];
+    let mut diagonal = vec![0.0; x.len()];
     for (_, term) in standard
         .terms()
         .filter(|(_, t)| !t.is_affine() && !standard.logarithmic)
     {
         let hessian = term.hessian(x);
         let most = hessian.norm_max().max(f64::MIN_POSITIVE);
-        (0..x.len()).for_each(|j| stiffness[j] = (hessian[(j, j)] / most).max(stiffness[j]));
+        (0..x.len()).for_each(|j| diagonal[j] = (hessian[(j, j)] / most).max(diagonal[j]));
     }
     let unit = |&own: &f64| {
         if own.is_normal() {
@@ -215,7 +215,7 @@ fn units(standard: &Standard, x: &[f64]) -> Vec<f64> {
             1.0
         }
     };
-    let units: Vec<f64> = stiffness.iter().map(unit).collect();
+    let units: Vec<f64> = diagonal.iter().map(unit).collect();
     if largest(&units) < SIMILAR {
         vec![1.0; x.len()]
     } else {

@@ -1,20 +1,20 @@
-//! Predictor and corrector, with steps that adapt to the bends and end exactly at the events.
+//! Predictor and corrector, with steps that adapt to the curvature and end exactly at the events.
 
-use super::curve::{Curve, Stage};
+use super::curve::{Curve, Phase};
 use super::forms::Singular;
 use super::start::Start;
-use super::station::Station;
-use crate::linalg::sweep::add_scaled;
-use crate::penalty::journal::Halt;
+use super::point::PathPoint;
+use crate::linalg::blas::add_scaled;
+use crate::penalty::ending::Halt;
 use crate::penalty::side::Side;
 use crate::penalty::standard::Standard;
 
 /// The corrector may move a prediction by this fraction of the step. A path in the plane is drawn,
 /// so it gets steps short enough to look smooth.
-const BEND: f64 = 0.2;
-const DRAWN_BEND: f64 = 0.03;
+const STEP_ERROR: f64 = 0.2;
+const DRAWN_STEP_ERROR: f64 = 0.03;
 /// Corrections below this fraction of the point never shorten a step.
-const UNSEEN: f64 = 1e-6;
+const NEGLIGIBLE_CORRECTION: f64 = 1e-6;
 /// An event may move the point by this fraction of itself.
 const JUMP: f64 = 1e-5;
 /// A step is at most this many times the last.
@@ -22,12 +22,12 @@ const GROWTH: f64 = 8.0;
 /// Each failed attempt shortens the step severalfold, so this many exhaust its precision.
 const MAX_ATTEMPTS: usize = 80;
 /// Errors in `x` are judged against no less than this fraction of the largest point so far.
-const MEMORY: f64 = 1e-3;
+const LEAST_SHARE_OF_EXTENT: f64 = 1e-3;
 
 pub(super) struct Tracer<'a> {
     pub curve: Curve<'a>,
-    pub here: Station,
-    /// The step that the last bend suggests.
+    pub here: PathPoint,
+    /// The step that the last step's error suggests.
     step: f64,
 }
 
@@ -39,12 +39,12 @@ impl<'a> Tracer<'a> {
         let mut curve = Curve {
             standard,
             start,
-            stage: Stage::Raise,
+            phase: Phase::Raise,
             sides: vec![Side::Below; count],
-            least_length: (MEMORY * extent).max(standard.least_size()),
+            least_length: (LEAST_SHARE_OF_EXTENT * extent).max(standard.least_size()),
         };
         // At ρ = 0 the sides do not move the point, so they are read off once it is exact.
-        let exact = curve.correct(0.0, x, vec![0.0; count], 0.0).map_err(lost)?;
+        let exact = curve.correct(0.0, x, vec![0.0; count], 0.0).map_err(breakdown)?;
         let side = |&value: &f64| {
             if value > 0.0 {
                 Side::Above
@@ -55,7 +55,7 @@ impl<'a> Tracer<'a> {
         curve.sides = exact.values.iter().map(side).collect();
         let here = curve
             .correct(0.0, exact.x, exact.multipliers, 0.0)
-            .map_err(lost)?;
+            .map_err(breakdown)?;
         Ok(Self {
             curve,
             here,
@@ -65,8 +65,8 @@ impl<'a> Tracer<'a> {
 
     /// Stays at the same point, and gives time its second meaning.
     pub fn begin_relaxing(&mut self) -> Result<(), Halt> {
-        (self.curve.stage, self.here.time, self.step) = (Stage::Relax, -1.0, f64::INFINITY);
-        self.here = self.survey_again().map_err(lost)?;
+        (self.curve.phase, self.here.time, self.step) = (Phase::Relax, -1.0, f64::INFINITY);
+        self.here = self.correct_in_place().map_err(breakdown)?;
         Ok(())
     }
 
@@ -87,39 +87,39 @@ impl<'a> Tracer<'a> {
                 self.here.multipliers[row] = self.curve.slope(row) * self.here.time;
                 dependent.clear();
             }
-            match self.survey_again() {
-                Ok(station) if self.curve.stage == Stage::Relax && self.is_far_from(&station) => {
-                    return Err(Halt::Lost("the proximal term is lost in rounding".into()));
+            match self.correct_in_place() {
+                Ok(point) if self.curve.phase == Phase::Relax && self.is_far_from(&point) => {
+                    return Err(Halt::Numerical("the proximal term is lost in rounding".into()));
                 }
-                Ok(station) => {
-                    self.here = station;
+                Ok(point) => {
+                    self.here = point;
                     // In exact arithmetic, a row moves away from the event that it has just had.
-                    let behind = &mut self.here.rooms[row][usize::from(!rising)];
-                    behind.closing = behind.closing.min(0.0);
+                    let behind = &mut self.here.slacks[row][usize::from(!rising)];
+                    behind.decrease = behind.decrease.min(0.0);
                 }
                 Err(Singular::Dependent) if before != Side::Tight => {
                     self.curve.sides[row] = before;
                     dependent.push(row);
                 }
-                Err(singular) => return Err(lost(singular)),
+                Err(singular) => return Err(breakdown(singular)),
             }
             // A row in the span of the tight ones cannot really move.
             for &row in &dependent {
-                self.here.rooms[row]
+                self.here.slacks[row]
                     .iter_mut()
-                    .for_each(|room| room.closing = 0.0);
+                    .for_each(|slack| slack.decrease = 0.0);
             }
         }
-        Err(Halt::Lost(
+        Err(Halt::Numerical(
             "a tie between constraints could not be resolved".into(),
         ))
     }
 
-    /// Takes one step, which passes neither an event nor `limit`. Returns the station left behind.
-    pub fn step(&mut self, limit: f64) -> Result<Station, Halt> {
+    /// Takes one step, which passes neither an event nor `limit`. Returns the point left behind.
+    pub fn step(&mut self, limit: f64) -> Result<PathPoint, Halt> {
         let (here, start) = (&self.here, &self.curve.start);
-        let drawn = here.x.len() <= 2 && self.curve.stage == Stage::Raise;
-        let bend = if drawn { DRAWN_BEND } else { BEND };
+        let drawn = here.x.len() <= 2 && self.curve.phase == Phase::Raise;
+        let deviation = if drawn { DRAWN_STEP_ERROR } else { STEP_ERROR };
         let mut step = self.step.min(here.time_to_event()).min(limit - here.time);
         if step.is_infinite() {
             step = GROWTH * here.time.max(1.0);
@@ -133,17 +133,17 @@ impl<'a> Tracer<'a> {
             let (mut x, mut multipliers) = (here.x.clone(), here.multipliers.clone());
             add_scaled(&mut x, step, &here.velocity);
             add_scaled(&mut multipliers, step, &here.rates);
-            let stride = step * start.length(&here.velocity);
-            let Ok(next) = self.curve.correct(time, x.clone(), multipliers, stride) else {
+            let step_length = step * start.length(&here.velocity);
+            let Ok(next) = self.curve.correct(time, x.clone(), multipliers, step_length) else {
                 step /= 4.0;
                 self.step = step;
                 continue;
             };
             add_scaled(&mut x, -1.0, &next.x);
-            let allowed = bend * stride + UNSEEN * self.curve.length(&next.x) + f64::MIN_POSITIVE;
-            let strain = start.length(&x) / allowed;
-            if strain > 1.0 {
-                step *= (0.7 / strain).max(0.1);
+            let allowed = deviation * step_length + NEGLIGIBLE_CORRECTION * self.curve.length(&next.x) + f64::MIN_POSITIVE;
+            let error_ratio = start.length(&x) / allowed;
+            if error_ratio > 1.0 {
+                step *= (0.7 / error_ratio).max(0.1);
                 self.step = step;
             } else if let Some(fraction) = here.crossing(&next) {
                 step *= fraction;
@@ -154,13 +154,13 @@ impl<'a> Tracer<'a> {
                 } else {
                     0.0
                 };
-                self.step = (0.7 * step / strain).min(longest.max(GROWTH * step));
+                self.step = (0.7 * step / error_ratio).min(longest.max(GROWTH * step));
                 self.curve.least_length =
-                    self.curve.least_length.max(MEMORY * start.length(&next.x));
+                    self.curve.least_length.max(LEAST_SHARE_OF_EXTENT * start.length(&next.x));
                 return Ok(std::mem::replace(&mut self.here, next));
             }
         }
-        Err(lost(Singular::Flat))
+        Err(breakdown(Singular::Flat))
     }
 
     /// Whether the point lies on a row's boundary.
@@ -183,14 +183,14 @@ impl<'a> Tracer<'a> {
     }
 
     /// The path is continuous, so an event that moves the point was only rounding.
-    fn is_far_from(&self, station: &Station) -> bool {
-        let mut jump = station.x.clone();
+    fn is_far_from(&self, point: &PathPoint) -> bool {
+        let mut jump = point.x.clone();
         add_scaled(&mut jump, -1.0, &self.here.x);
         self.curve.start.length(&jump) > JUMP * self.curve.length(&self.here.x)
     }
 
-    fn survey_again(&self) -> Result<Station, Singular> {
-        let Station {
+    fn correct_in_place(&self) -> Result<PathPoint, Singular> {
+        let PathPoint {
             time,
             x,
             multipliers,
@@ -201,8 +201,8 @@ impl<'a> Tracer<'a> {
     }
 }
 
-fn lost(singular: Singular) -> Halt {
-    Halt::Lost(match singular {
+fn breakdown(singular: Singular) -> Halt {
+    Halt::Numerical(match singular {
         Singular::Dependent => {
             "the gradients of the tight constraints have become dependent".into()
         }

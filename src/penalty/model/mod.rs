@@ -1,6 +1,7 @@
 //! Programs as the user writes them.
 
 mod function;
+mod matrices;
 mod posynomial;
 mod program;
 mod quadratic;

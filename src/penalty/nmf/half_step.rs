@@ -6,17 +6,21 @@
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
-use crate::linalg::sweep::{add_scaled, dot, sweep};
+use crate::linalg::blas::{add_scaled, dot};
+use crate::linalg::sweep::sweep;
+use crate::penalty::Result;
 use crate::penalty::side::Side;
 
 /// A proximal term of this fraction of the diagonal, centred on the old column, keeps `G`
 /// invertible when components coincide. It cannot raise the error, and vanishes at convergence.
 const RIDGE: f64 = 1e-9;
-/// Columns are handed to threads in batches of this many.
-const BATCH: usize = 64;
+/// Columns are handed to threads in batches of this many at most.
+const MAX_BATCH: usize = 64;
+/// A thread makes about this many multiplications between two chances to cancel.
+const WORK_PER_CHECKPOINT: usize = 100_000_000;
 
 /// The nonnegative `W` that minimises `‖x − fixedᵀ·W‖`. No column of it is worse than in `old`.
-pub(super) fn half_step(fixed: MatRef<f64>, x: MatRef<f64>, old: MatRef<f64>) -> Mat<f64> {
+pub(super) fn half_step(fixed: MatRef<f64>, x: MatRef<f64>, old: MatRef<f64>, checkpoint: &dyn Fn() -> Result<()>) -> Result<Mat<f64>> {
     let rank = fixed.nrows();
     let products = fixed * fixed.transpose();
     let floor = RIDGE * products.norm_max() + f64::MIN_POSITIVE.sqrt();
@@ -36,12 +40,9 @@ pub(super) fn half_step(fixed: MatRef<f64>, x: MatRef<f64>, old: MatRef<f64>) ->
         .col_iter()
         .flat_map(|column| column.iter().copied())
         .collect();
-    columns
-        .par_chunks_mut(BATCH * rank)
-        .enumerate()
-        .for_each(|(batch, columns)| {
+    let fit = |first: usize, columns: &mut [f64]| {
             let (mut path, mut target) = (Path::new(rank), vec![0.0; rank]);
-            for (j, column) in (batch * BATCH..).zip(columns.chunks_exact_mut(rank)) {
+            for (j, column) in (first..).zip(columns.chunks_exact_mut(rank)) {
                 (0..rank).for_each(|k| target[k] = targets[(k, j)] + ridge[k] * column[k]);
                 let end = path.follow(&inverse, &target);
                 // The change in the objective, in a form that stays accurate when it is small.
@@ -52,8 +53,15 @@ pub(super) fn half_step(fixed: MatRef<f64>, x: MatRef<f64>, old: MatRef<f64>) ->
                     column.copy_from_slice(end);
                 }
             }
-        });
-    MatRef::from_column_major_slice(&columns, rank, x.ncols()).to_owned()
+        };
+    let per_thread = (WORK_PER_CHECKPOINT / rank.pow(3)).max(1);
+    let (batch, round) = (per_thread.min(MAX_BATCH), per_thread.saturating_mul(rayon::current_num_threads()).min(x.ncols()));
+    for (first, columns) in (0..).step_by(round).zip(columns.chunks_mut(round * rank)) {
+        checkpoint()?;
+        let batches = columns.par_chunks_mut(batch * rank).enumerate();
+        batches.for_each(|(index, columns)| fit(first + index * batch, columns));
+    }
+    Ok(MatRef::from_column_major_slice(&columns, rank, x.ncols()).to_owned())
 }
 
 /// One column's path. It allocates nothing once it is made.
@@ -128,14 +136,14 @@ impl Path {
         }
         let mut first: Option<(f64, usize, Side)> = None;
         for (k, (&value, &rate)) in self.values.iter().zip(&self.rates).enumerate() {
-            let (room, closing, side) = match self.sides[k] {
+            let (slack, decrease, side) = match self.sides[k] {
                 Side::Above => (-value, rate, Side::Tight),
                 Side::Below => (value, -rate, Side::Tight),
                 Side::Tight if rate > 0.0 => (-value, rate, Side::Below),
                 Side::Tight => (rho + value, -rate - 1.0, Side::Above),
             };
-            if closing > 0.0 && first.is_none_or(|first| room < first.0 * closing) {
-                first = Some((room.max(0.0) / closing, k, side));
+            if decrease > 0.0 && first.is_none_or(|first| slack < first.0 * decrease) {
+                first = Some((slack.max(0.0) / decrease, k, side));
             }
         }
         first
@@ -154,7 +162,7 @@ mod tests {
         for rank in [1, 4, 30] {
             let fixed = Mat::from_fn(rank, 40, |_, _| rng.random::<f64>());
             let x = Mat::from_fn(40, 150, |_, _| rng.random::<f64>() - 0.4);
-            let w = half_step(fixed.as_ref(), x.as_ref(), Mat::zeros(rank, 150).as_ref());
+            let w = half_step(fixed.as_ref(), x.as_ref(), Mat::zeros(rank, 150).as_ref(), &|| Ok(())).unwrap();
             let gradient = &fixed * (fixed.transpose() * &w - &x);
             for (w, gradient) in w.col_iter().zip(gradient.col_iter()) {
                 for (&w, &slope) in w.iter().zip(gradient.iter()) {

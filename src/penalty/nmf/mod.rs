@@ -9,7 +9,7 @@ use faer::{Mat, MatRef};
 use serde::Serialize;
 
 use super::{Error, Listener, Matrix, Result};
-use crate::linalg::sweep::largest;
+use crate::linalg::blas::largest;
 use half_step::half_step;
 
 /// Each column's path costs the cube of the rank. Past this a sweep would take minutes.
@@ -31,7 +31,7 @@ pub struct NmfSettings {
     pub tolerance: f64,
     /// Stop after this many sweeps in any case. Default: 2,000.
     pub max_sweeps: usize,
-    /// Hears of each sweep, and may cancel. Default: nobody listens.
+    /// Hears of each sweep, more than once, and may cancel. Default: nobody listens.
     pub listener: Listener,
 }
 
@@ -88,20 +88,19 @@ pub fn nmf(x: &Matrix, rank: usize, settings: &NmfSettings) -> Result<Factorizat
     let mut fitted = best.w.clone();
     let (mut errors, mut momentum, mut converged) = (Vec::new(), MOMENTUM, false);
     while !converged && errors.len() < settings.max_sweeps {
-        settings.listener.report(0.0, errors.len())?;
+        let checkpoint = || settings.listener.report(0.0, errors.len());
         let completed = |w: Mat<f64>| {
-            let v = half_step(w.as_ref(), x.transpose(), best.v.as_ref());
-            Fit::new(x.as_ref(), v, w)
+            half_step(w.as_ref(), x.transpose(), best.v.as_ref(), &checkpoint).map(|v| Fit::new(x.as_ref(), v, w))
         };
         let gains = |fit: &Fit| best.error - fit.error > settings.tolerance * best.error;
-        let w = half_step(best.v.as_ref(), x.as_ref(), best.w.as_ref());
+        let w = half_step(best.v.as_ref(), x.as_ref(), best.w.as_ref(), &checkpoint)?;
         let ahead = |i, j| (w[(i, j)] + momentum * (w[(i, j)] - fitted[(i, j)])).max(0.0);
-        let mut next = completed(Mat::from_fn(rank, x.ncols(), ahead));
+        let mut next = completed(Mat::from_fn(rank, x.ncols(), ahead))?;
         if gains(&next) {
             momentum = (momentum * MOMENTUM_FACTORS.0).min(1.0);
         } else {
             momentum *= MOMENTUM_FACTORS.1;
-            next = completed(w.clone());
+            next = completed(w.clone())?;
         }
         converged = !gains(&next) || next.error <= exact;
         fitted = w;

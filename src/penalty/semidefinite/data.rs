@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use faer::{Mat, MatRef};
 
-use super::dense::{Factor, dot, norm};
+use super::dense::{Factor, dot, eigenvalues, norm};
 use super::model::{Entry, Semidefinite, Shape};
 use crate::penalty::Relation;
 
@@ -26,7 +26,7 @@ pub(super) struct Data {
     /// The scale of `X`: about the least norm that meets the linear constraints, or else 1.
     pub size: f64,
     /// The scale of `S`: `‖C‖`, or else 1.
-    pub force: f64,
+    pub dual_scale: f64,
     /// The first block of each of the user's variables.
     first_blocks: Vec<(usize, Shape)>,
 }
@@ -95,7 +95,7 @@ impl Data {
             gram: Mat::new(),
             norms: Vec::new(),
             size: 1.0,
-            force: 1.0,
+            dual_scale: 1.0,
         };
         let sense = if program.maximizes { -1.0 } else { 1.0 };
         for ((block, row, column), value) in data.spread(&program.objective, sense) {
@@ -171,7 +171,7 @@ impl Data {
         self.norms = (0..count)
             .map(|i| or_one(self.gram[(i, i)].sqrt()))
             .collect();
-        self.force = or_one(norm(&self.cost));
+        self.dual_scale = or_one(norm(&self.cost));
         let mut ridged = self.gram.clone();
         (0..count).for_each(|i| ridged[(i, i)] += RIDGE * self.norms[i].powi(2));
         let needed = (0..count).map(|i| {
@@ -238,7 +238,7 @@ impl Data {
         let larger = dot(&self.cost, x)
             .abs()
             .max(dot(&self.bounds, multipliers).abs());
-        larger.max((self.force * self.size).min(1.0))
+        larger.max((self.dual_scale * self.size).min(1.0))
     }
 
     /// The matrix with these blocks, made exactly symmetric.
@@ -254,6 +254,13 @@ impl Data {
             }
         }
         matrix
+    }
+
+    /// `ν₁`.
+    pub fn smallest_eigenvalue(&self, matrix: &[f64]) -> Option<f64> {
+        self.cones().try_fold(f64::INFINITY, |least, block| {
+            Some(least.min(eigenvalues(block.of(matrix))?[0]))
+        })
     }
 
     /// The identity on the cones, and zero on the free scalars.

@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
-use super::station::{Course, Station};
+use super::corrector::{Corrector, PathPoint};
 use crate::penalty::Event;
 
-/// A knot within this relative distance of a station is placed by the station's slopes. The error is
+/// A knot within this relative distance of a point is placed by the point's slopes. The error is
 /// about the square of it, unless another knot lies in between.
 pub(super) const NEAR: f64 = 1e-4;
 
@@ -16,21 +16,21 @@ pub(super) struct Crossing {
     pub event: Event,
 }
 
-impl Course<'_> {
-    /// A ρ just past the first knot that the slopes at `station` foresee.
-    pub fn foresee(&self, station: &Station) -> f64 {
-        let exits = (0..station.sides.len())
-            .flat_map(|i| [Less, Greater].map(|towards| self.root(station, i, towards)));
-        // A root on top of the station is one that it has just passed.
+impl Corrector<'_> {
+    /// A ρ just past the first knot that the slopes at `point` foresee.
+    pub fn predict_knot(&self, point: &PathPoint) -> f64 {
+        let exits = (0..point.sides.len())
+            .flat_map(|i| [Less, Greater].map(|towards| self.root(point, i, towards)));
+        // A root on top of the point is one that it has just passed.
         let ahead = exits
             .flatten()
-            .filter(|&rho| rho > station.rho() * (1.0 + NEAR * NEAR) + self.resolution(0.0));
+            .filter(|&rho| rho > point.rho() * (1.0 + NEAR * NEAR) + self.resolution(0.0));
         ahead.fold(f64::INFINITY, f64::min) * (1.0 + NEAR / 2.0)
     }
 
-    /// The knots between two stations, in order. If they are too far apart to tell, gives a ρ at which
+    /// The knots between two points, in order. If they are too far apart to tell, gives a ρ at which
     /// to look in between.
-    pub fn crossings(&self, from: &Station, to: &Station) -> Result<Vec<Crossing>, f64> {
+    pub fn crossings(&self, from: &PathPoint, to: &PathPoint) -> Result<Vec<Crossing>, f64> {
         let (start, end) = (from.rho(), to.rho());
         let (near, width) = (self.resolution(end), end - start);
         let mut crossings = Vec::new();
@@ -39,7 +39,7 @@ impl Course<'_> {
             let within = |root: &f64| (start - near..=end + near).contains(root);
             let forward = self.root(from, constraint, after).filter(within);
             let backward = self.root(to, constraint, before).filter(within);
-            // Of the two estimates, the better is the one that is nearer to its own station.
+            // Of the two estimates, the better is the one that is nearer to its own point.
             let estimates = [
                 forward.map(|root| (root - start, root)),
                 backward.map(|root| (end - root, root)),
@@ -70,16 +70,16 @@ impl Course<'_> {
         Ok(crossings)
     }
 
-    /// The distance within which a station places a knot near `rho`.
+    /// The distance within which a point places a knot near `rho`.
     fn resolution(&self, rho: f64) -> f64 {
         NEAR * (rho + NEAR * self.unit())
     }
 
-    /// Where the tangent at `station` has a constraint change sides: where its value is zero, or, on
+    /// Where the tangent at `point` has a constraint change sides: where its value is zero, or, on
     /// the boundary, where its multiplier meets the bound that lets it go `towards` a side.
-    fn root(&self, station: &Station, constraint: usize, towards: Ordering) -> Option<f64> {
-        let (here, slopes, rho) = (&station.readings, station.slopes.as_ref()?, station.rho());
-        let (margin, slope) = if station.sides[constraint] == Equal {
+    fn root(&self, point: &PathPoint, constraint: usize, towards: Ordering) -> Option<f64> {
+        let (here, slopes, rho) = (&point.state, point.slopes.as_ref()?, point.rho());
+        let (margin, slope) = if point.sides[constraint] == Equal {
             let bound = if towards == Greater {
                 1.0
             } else {

@@ -9,8 +9,9 @@
 //! Its conditions of optimality are `εX = S − C − Σ λᵢAᵢ`, with multipliers `|λᵢ| ≤ ρ` and `S ⪰ 0`,
 //! `tr S ≤ ρ`. Here `S` takes the place of the paper's `ω·uuᵀ`, so that `ν₁` need not be simple.
 //!
-//! [`follow`] sets the strides along ρ, [`walk`] takes them, and [`newton`] corrects each step. Where that stalls, [`interior`]
-//! finds the same point. [`knots`] locates the events, and [`verdict`] judges the end.
+//! [`follow`] sets the steps along ρ, and [`stepper`] takes them from knot to knot. [`corrector`] finds
+//! each point by [`newton`], or by [`interior`] where that stalls. [`knots`] locates the events, and
+//! [`verdict`] says when and how the path ends.
 
 mod data;
 mod dense;
@@ -20,13 +21,14 @@ mod knots;
 mod model;
 mod newton;
 mod report;
-mod response;
-mod schedule;
-mod station;
+mod jacobian;
+mod regularization;
+mod sample;
+mod corrector;
 #[cfg(test)]
 mod tests;
 mod verdict;
-mod walk;
+mod stepper;
 
 pub use model::{Entry, MatrixVariable, Semidefinite};
 pub(crate) use model::{MAX_CONSTRAINTS, MAX_ORDER};

@@ -6,10 +6,10 @@ use serde::Serialize;
 
 use super::data::Data;
 use super::dense::{combine, dot};
-use super::follow::{Journey, follow};
+use super::follow::{Outcome, follow};
 use super::model::{CONE, Entry, Semidefinite, Shape, Variable};
-use super::station::Sample;
-use super::verdict::{Residuals, dual_infeasibility, smallest_eigenvalue};
+use super::sample::Sample;
+use super::verdict::{Residuals, dual_infeasibility};
 use crate::penalty::{Knot, Point, Result, Settings, Solution, Status};
 
 /// The most entries whose paths are kept, which is about as many columns as a spreadsheet opens.
@@ -91,27 +91,27 @@ impl Semidefinite {
         let point = |sample: &Sample| Point {
             rho: sample.rho,
             x: if self.is_dual {
-                sample.readings.linear().to_vec()
+                sample.state.linear().to_vec()
             } else {
                 values(&unknowns, &sample.x)
             },
         };
 
         let (mut trace, mut asked) = (Vec::new(), Vec::new());
-        let mut journey = follow(data, self.decay, settings, &mut |sample| {
+        let mut outcome = follow(data, self.decay, settings, &mut |sample| {
             let mut x = values(&traced, &sample.x);
-            x.push(sample.readings.smallest_eigenvalue());
+            x.push(sample.state.smallest_eigenvalue());
             trace.push(Point { rho: sample.rho, x });
             asked.extend(settings.at.contains(&sample.rho).then(|| point(&sample)));
         })?;
         if self.is_dual {
-            journey = dualized(journey, data, settings)?;
+            outcome = dualized(outcome, data, settings)?;
         }
-        let (end, last) = (&journey.end, point(&journey.end));
+        let (end, last) = (&outcome.end, point(&outcome.end));
         trace.retain(|point| point.rho <= end.rho);
         // Past an optimal end, the path stays within the tolerance of it.
         let beyond = |rho| {
-            (journey.status == Status::Optimal).then(|| Point {
+            (outcome.status == Status::Optimal).then(|| Point {
                 rho,
                 x: last.x.clone(),
             })
@@ -146,21 +146,21 @@ impl Semidefinite {
                 )
             })),
             solve_seconds: began.elapsed().as_secs_f64(),
-            ..self.outcome(data, &journey)
+            ..self.outcome(data, &outcome)
         };
         let traced = [names(&traced), vec!["smallest eigenvalue".into()]].concat();
         Ok(SemidefiniteSolution {
             solution,
             blocks: self.blocks(data, &end.x),
-            residuals: journey.residuals,
+            residuals: outcome.residuals,
             traced,
             trace,
         })
     }
 
     /// The part of the report that does not list the unknowns.
-    fn outcome(&self, data: &Data, journey: &Journey) -> Solution {
-        let end = &journey.end;
+    fn outcome(&self, data: &Data, outcome: &Outcome) -> Solution {
+        let end = &outcome.end;
         let constraints: Vec<String> = self
             .constraints
             .iter()
@@ -170,10 +170,10 @@ impl Semidefinite {
         let (objective, max_violation) = if self.is_dual {
             let slack = combine([
                 (1.0, &data.cost),
-                (1.0, &data.adjoint(end.readings.linear())),
+                (1.0, &data.adjoint(end.state.linear())),
             ]);
             (
-                dot(&data.bounds, end.readings.linear()),
+                dot(&data.bounds, end.state.linear()),
                 dual_infeasibility(data, &slack).unwrap_or(f64::NAN),
             )
         } else {
@@ -183,23 +183,23 @@ impl Semidefinite {
                 .zip(&data.is_equality)
                 .map(|(&excess, &equal)| if equal { excess.abs() } else { excess });
             let sense = if self.maximizes { -1.0 } else { 1.0 };
-            let cone = -smallest_eigenvalue(data, &end.x).unwrap_or(f64::NAN);
+            let cone = -data.smallest_eigenvalue(&end.x).unwrap_or(f64::NAN);
             (
                 sense * dot(&data.cost, &end.x) + self.constant,
                 misses.fold(cone, f64::max).max(0.0),
             )
         };
-        let Residuals { primal, dual, gap } = journey.residuals;
+        let Residuals { primal, dual, gap } = outcome.residuals;
         let reached = format!(
             "the residuals reached are {primal:.1e} (primal), {dual:.1e} (dual) and {gap:.1e} (gap)"
         );
-        let knots = journey.knots.iter().filter(|knot| knot.rho <= end.rho);
+        let knots = outcome.knots.iter().filter(|knot| knot.rho <= end.rho);
         Solution {
-            status: journey.status,
-            reason: journey.reason.map(|reason| format!("{reason}; {reached}")),
+            status: outcome.status,
+            reason: outcome.reason.map(|reason| format!("{reason}; {reached}")),
             objective,
             max_violation,
-            multipliers: end.readings.multipliers.clone(),
+            multipliers: end.state.multipliers.clone(),
             rho: end.rho,
             knots: knots
                 .map(|knot| Knot {
@@ -209,7 +209,7 @@ impl Semidefinite {
                 })
                 .collect(),
             constraints,
-            amended: Some(journey.schedule.to_string()),
+            amended: Some(outcome.regularization.to_string()),
             ..Solution::default()
         }
     }
@@ -242,13 +242,13 @@ impl Semidefinite {
     }
 }
 
-/// Tells the end of a journey as the dual program sees it, which is the one that an SDPA file states.
-fn dualized(journey: Journey, data: &Data, settings: &Settings) -> Result<Journey> {
+/// Tells the end of a path as the dual program sees it, which is the one that an SDPA file states.
+fn dualized(outcome: Outcome, data: &Data, settings: &Settings) -> Result<Outcome> {
     let infeasible = (
         Status::Infeasible,
         Some("no x makes the matrix positive semidefinite"),
     );
-    let (status, reason) = match journey.status {
+    let (status, reason) = match outcome.status {
         Status::Unbounded => infeasible,
         // Then the dual is unbounded only if it is feasible, which the program with b = 0 decides.
         Status::Infeasible => {
@@ -257,11 +257,11 @@ fn dualized(journey: Journey, data: &Data, settings: &Settings) -> Result<Journe
                 ..settings.clone()
             };
             match follow(&data.homogeneous(), None, &settings, &mut drop)? {
-                Journey {
+                Outcome {
                     status: Status::Unbounded,
                     ..
                 } => infeasible,
-                Journey {
+                Outcome {
                     status: Status::Optimal,
                     ..
                 } => (
@@ -274,10 +274,10 @@ fn dualized(journey: Journey, data: &Data, settings: &Settings) -> Result<Journe
                 ),
             }
         }
-        status => (status, journey.reason),
+        status => (status, outcome.reason),
     };
-    let Residuals { primal, dual, gap } = journey.residuals;
-    Ok(Journey {
+    let Residuals { primal, dual, gap } = outcome.residuals;
+    Ok(Outcome {
         status,
         reason,
         residuals: Residuals {
@@ -285,6 +285,6 @@ fn dualized(journey: Journey, data: &Data, settings: &Settings) -> Result<Journe
             dual: primal,
             gap,
         },
-        ..journey
+        ..outcome
     })
 }

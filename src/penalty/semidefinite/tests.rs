@@ -1,4 +1,4 @@
-//! The two correctors share no algebra but [`Response`], so each checks the other.
+//! The two correctors share no algebra but [`Jacobian`], so each checks the other.
 
 use faer::Mat;
 use rand::{RngExt, SeedableRng};
@@ -7,9 +7,9 @@ use rand_pcg::Pcg64;
 use super::data::Data;
 use super::dense::{combine, dot, eigen, norm};
 use super::interior::{self, Iterate};
-use super::response::Response;
-use super::schedule::Schedule;
-use super::station::Course;
+use super::jacobian::Jacobian;
+use super::regularization::Regularization;
+use super::corrector::Corrector;
 use super::*;
 use crate::penalty::Relation;
 
@@ -42,23 +42,23 @@ fn mixed(rng: &mut Pcg64) -> Data {
 fn both_correctors_find_the_same_points() {
     for seed in 0..10 {
         let data = &mixed(&mut Pcg64::seed_from_u64(seed));
-        let course = Course {
+        let corrector = Corrector {
             data,
-            schedule: Schedule::Exponential { rate: 0.1 },
+            regularization: Regularization::Exponential { rate: 0.1 },
             hurry: &|| false,
         };
-        let mut station = course.start().unwrap();
+        let mut point = corrector.start().unwrap();
         for rho in [0.05, 0.2, 0.5, 1.0, 2.0, 4.0, 8.0] {
-            station = course.advance(&station, rho).unwrap();
-            assert!(!station.is_interior, "seed {seed}, ρ {rho}");
+            point = corrector.advance(&point, rho).unwrap();
+            assert!(!point.is_interior, "seed {seed}, ρ {rho}");
             let inside = interior::correct(
                 data,
                 Iterate::cold(data, rho, 1.0, 1.0),
-                station.weights,
-                course.hurry,
+                point.weights,
+                corrector.hurry,
             );
             let difference =
-                combine([(1.0, &station.x), (-1.0, &inside.unwrap().end.matrix(data))]);
+                combine([(1.0, &point.x), (-1.0, &inside.unwrap().end.matrix(data))]);
             assert!(
                 norm(&difference) < 1e-4,
                 "seed {seed}, ρ {rho}: {}",
@@ -87,7 +87,7 @@ fn both_schur_matrices_agree_with_the_plain_map() {
             Mat::from_fn(block.order, block.order, weight),
         )
     };
-    let response = Response {
+    let jacobian = Jacobian {
         blocks: data.blocks.iter().map(block).collect(),
     };
     let matrix = |i: usize| {
@@ -98,9 +98,9 @@ fn both_schur_matrices_agree_with_the_plain_map() {
         )
     };
     let plain = Mat::from_fn(data.constraints(), data.constraints(), |i, j| {
-        dot(&matrix(i), &response.apply(data, &matrix(j)))
+        dot(&matrix(i), &jacobian.apply(data, &matrix(j)))
     });
-    for schur in [response.schur(data), response.schur_by_complement(data)] {
+    for schur in [jacobian.schur(data), jacobian.schur_by_complement(data)] {
         assert!((schur - &plain).norm_max() < 1e-13);
     }
 }

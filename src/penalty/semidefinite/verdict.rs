@@ -3,9 +3,10 @@
 use serde::Serialize;
 
 use super::data::Data;
-use super::dense::{combine, dot, eigenvalues, norm};
-use super::schedule::Schedule;
-use super::station::{Course, Sample, Station};
+use super::dense::{combine, dot,  norm};
+use super::regularization::Regularization;
+use super::corrector::{Corrector, PathPoint};
+use super::sample::Sample;
 use crate::penalty::Status;
 
 /// The path ends when every residual is below this.
@@ -18,7 +19,7 @@ const ACCEPTABLE: f64 = 1e-6;
 const CLOSING: f64 = 1e-3;
 
 /// The path ends if ε has then fallen by this factor to no avail.
-const FRUITLESS: f64 = 500.0;
+const STALLED: f64 = 500.0;
 
 /// It also ends once ρ has grown, or ε has fallen, by this factor. No verdict needs as much.
 const FURTHEST: f64 = 1e26;
@@ -44,7 +45,7 @@ impl Residuals {
         let slack = combine([(1.0, &data.cost), (1.0, &data.adjoint(multipliers))]);
         Some(Self {
             primal: infeasibility(data, x, &data.bounds)? / data.size,
-            dual: dual_infeasibility(data, &slack)? / data.force,
+            dual: dual_infeasibility(data, &slack)? / data.dual_scale,
             gap: (dot(&data.cost, x) + dot(&data.bounds, multipliers)).abs()
                 / data.objective_scale(x, multipliers),
         })
@@ -61,32 +62,32 @@ impl Residuals {
 type Ending = (Status, Option<&'static str>);
 
 /// Looks at the path's points in turn, and says when and how it ends.
-pub(super) struct Judge<'a> {
+pub(super) struct Monitor<'a> {
     data: &'a Data,
     /// The point to report.
     pub best: (Sample, Residuals),
     /// The worst residual when it last fell markedly, and the ε there.
-    fruitful: (f64, f64),
+    last_progress: (f64, f64),
     pub was_feasible: bool,
 }
 
-impl<'a> Judge<'a> {
-    pub fn new(data: &'a Data, start: &Station) -> Option<Self> {
+impl<'a> Monitor<'a> {
+    pub fn new(data: &'a Data, start: &PathPoint) -> Option<Self> {
         let best = (
             start.into(),
-            Residuals::of(data, &start.x, start.readings.linear())?,
+            Residuals::of(data, &start.x, start.state.linear())?,
         );
         Some(Self {
             data,
             best,
-            fruitful: (f64::INFINITY, start.weights.epsilon),
+            last_progress: (f64::INFINITY, start.weights.epsilon),
             was_feasible: false,
         })
     }
 
-    pub fn examine(&mut self, here: &Station, course: &Course) -> Option<Ending> {
+    pub fn examine(&mut self, here: &PathPoint, corrector: &Corrector) -> Option<Ending> {
         let (data, multipliers, epsilon) =
-            (self.data, here.readings.linear(), here.weights.epsilon);
+            (self.data, here.state.linear(), here.weights.epsilon);
         let Some(residuals) = Residuals::of(data, &here.x, multipliers) else {
             return Some(self.stop("the numbers overflowed"));
         };
@@ -107,20 +108,20 @@ impl<'a> Judge<'a> {
         } else {
             self.best.1.worst()
         };
-        if least.is_infinite() || residuals.worst() < 0.7 * self.fruitful.0 {
-            self.fruitful = (residuals.worst(), epsilon);
+        if least.is_infinite() || residuals.worst() < 0.7 * self.last_progress.0 {
+            self.last_progress = (residuals.worst(), epsilon);
         }
         if residuals.worst() < least || proof.is_some() {
             self.best = (here.into(), residuals);
         }
-        let spent = FRUITLESS * epsilon < self.fruitful.1
-            || FURTHEST * epsilon < course.schedule.at(0.0).epsilon
-            || here.rho() > FURTHEST * course.unit();
-        match course.schedule {
+        let spent = STALLED * epsilon < self.last_progress.1
+            || FURTHEST * epsilon < corrector.regularization.at(0.0).epsilon
+            || here.rho() > FURTHEST * corrector.unit();
+        match corrector.regularization {
             _ if proof.is_some() => proof,
             _ if residuals.worst() <= TARGET => Some((Status::Optimal, None)),
             _ if !spent => None,
-            Schedule::Exponential { .. } if !self.was_feasible => {
+            Regularization::Exponential { .. } if !self.was_feasible => {
                 Some(self.stop(
                     "ε vanished before the path was feasible: lower `decay`, or leave it out",
                 ))
@@ -156,17 +157,12 @@ fn proves_infeasible(data: &Data, multipliers: &[f64]) -> bool {
 /// Whether `x` is a direction that lowers the objective and that no constraint stops.
 fn is_endless_descent(data: &Data, x: &[f64]) -> bool {
     let gain = -dot(&data.cost, x);
-    gain > CERTAIN * data.force * norm(x)
+    gain > CERTAIN * data.dual_scale * norm(x)
         && infeasibility(data, x, &vec![0.0; data.constraints()])
-            .is_some_and(|miss| miss * data.force <= CERTAIN * gain)
+            .is_some_and(|miss| miss * data.dual_scale <= CERTAIN * gain)
 }
 
-/// `ν₁`.
-pub(super) fn smallest_eigenvalue(data: &Data, x: &[f64]) -> Option<f64> {
-    data.cones().try_fold(f64::INFINITY, |least, block| {
-        Some(least.min(eigenvalues(block.of(x))?[0]))
-    })
-}
+
 
 /// The most by which `x` misses a constraint with these bounds, or the cone, as a distance.
 fn infeasibility(data: &Data, x: &[f64], bounds: &[f64]) -> Option<f64> {
@@ -181,7 +177,7 @@ fn infeasibility(data: &Data, x: &[f64], bounds: &[f64]) -> Option<f64> {
     Some(
         (0..excess.len())
             .map(miss)
-            .fold(-smallest_eigenvalue(data, x)?, f64::max)
+            .fold(-data.smallest_eigenvalue(x)?, f64::max)
             .max(0.0),
     )
 }
@@ -194,7 +190,7 @@ pub(super) fn dual_infeasibility(data: &Data, slack: &[f64]) -> Option<f64> {
         .filter(|block| block.is_free)
         .map(|block| slack[block.start].abs());
     Some(
-        free.fold(-smallest_eigenvalue(data, slack)?, f64::max)
+        free.fold(-data.smallest_eigenvalue(slack)?, f64::max)
             .max(0.0),
     )
 }

@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use crate::linalg::sweep::add_scaled;
+use crate::linalg::blas::add_scaled;
 
 /// The factors of a square matrix, as [`Elimination`](super::Elimination) leaves them.
 #[derive(Default)]

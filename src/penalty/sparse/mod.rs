@@ -11,7 +11,7 @@ pub(crate) use elimination::Elimination;
 pub(crate) use lu::Lu;
 pub(crate) use product::Product;
 
-use crate::linalg::sweep::{add_scaled, dot};
+use crate::linalg::blas::{add_scaled, dot};
 
 /// A matrix in compressed rows, each in rising order of column.
 #[derive(Clone, Debug)]

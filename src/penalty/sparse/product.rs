@@ -1,7 +1,7 @@
 //! A sparse matrix laid out for many products with its transpose.
 
 use super::Sparse;
-use crate::linalg::sweep::wide;
+use crate::linalg::blas::wide;
 
 /// A stretch of a row without gaps is worth treating as a dense vector from this length on.
 const LEAST_RUN: usize = 16;

@@ -17,13 +17,13 @@ impl Standard<'_> {
     /// Checks that `x` is optimal, or names a condition that fails. `sizes` are magnitudes that
     /// the variables could plausibly have, which give a meaning to "nearly zero".
     pub fn check(&self, x: &[f64], multipliers: &[f64], sizes: &[f64]) -> Result<(), String> {
-        let reach: Vec<f64> = (0..x.len())
+        let magnitudes: Vec<f64> = (0..x.len())
             .map(|j| x[j].abs() + LEAST_SHARE * sizes[j])
             .collect();
-        let (mut imbalance, mut terms) = (vec![0.0; x.len()], vec![0.0; x.len()]);
-        self.objective.gradient(x, |j, part| imbalance[j] += part);
+        let (mut dual_residual, mut terms) = (vec![0.0; x.len()], vec![0.0; x.len()]);
+        self.objective.gradient(x, |j, part| dual_residual[j] += part);
         self.objective
-            .gradient_sizes(x, &reach, |j, size| terms[j] += size);
+            .gradient_sizes(x, &magnitudes, |j, size| terms[j] += size);
         let most = |terms: &[f64]| {
             (0..x.len())
                 .map(|j| terms[j] * sizes[j])
@@ -35,12 +35,12 @@ impl Standard<'_> {
         for (index, (row, &multiplier)) in self.rows.iter().zip(multipliers).enumerate() {
             let (mut slope, mut cancelled) = (0.0, row.term.offset());
             row.term.gradient(x, |j, part| gradient[j] += part);
-            row.term.gradient_sizes(x, &reach, |j, size| {
+            row.term.gradient_sizes(x, &magnitudes, |j, size| {
                 let entry = std::mem::take(&mut gradient[j]);
-                imbalance[j] += multiplier * entry;
+                dual_residual[j] += multiplier * entry;
                 terms[j] += multiplier.abs() * size;
-                slope += entry.abs() * reach[j];
-                cancelled += size * reach[j];
+                slope += entry.abs() * magnitudes[j];
+                cancelled += size * magnitudes[j];
             });
             let allowed = TOLERANCE * slope + ROUNDING * cancelled;
             let value = row.term.value(x);
@@ -57,9 +57,9 @@ impl Standard<'_> {
         let floor = LEAST_SHARE * most(&terms).max(objective_size);
         for (j, name) in self.program.variables().iter().enumerate() {
             let allowed = (TOLERANCE * (terms[j] * sizes[j] + floor)).min(BALANCE * objective_size);
-            let balanced = imbalance[j].abs() * sizes[j] <= allowed;
+            let balanced = dual_residual[j].abs() * sizes[j] <= allowed;
             if !balanced {
-                let slope = imbalance[j];
+                let slope = dual_residual[j];
                 return Err(format!(
                     "the Lagrangian has the slope {slope:.1e} in {name}"
                 ));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use faer::Mat;
 
-use crate::linalg::sweep::{add_scaled, dot};
+use crate::linalg::blas::{add_scaled, dot};
 use crate::penalty::sparse::{Sparse, merged};
 use crate::penalty::{Matrix, Smooth};
 
@@ -113,7 +113,7 @@ impl Term<'_> {
 
     /// Like [`Self::gradient`], but for the size that each entry would have if nothing in it
     /// cancelled and each variable were as large as its `reach`. Errors are judged against this.
-    pub fn gradient_sizes(&self, x: &[f64], reach: &[f64], mut add: impl FnMut(usize, f64)) {
+    pub fn gradient_sizes(&self, x: &[f64], magnitudes: &[f64], mut add: impl FnMut(usize, f64)) {
         match self {
             Self::Polynomial(polynomial)
             | Self::LeastSquares {
@@ -123,7 +123,7 @@ impl Term<'_> {
                 polynomial.linear.iter().for_each(|&(j, a)| add(j, a.abs()));
                 if let Some(hessian) = &polynomial.hessian {
                     for j in 0..x.len() {
-                        add(j, hessian.row(j).map(|(k, q)| q.abs() * reach[k]).sum());
+                        add(j, hessian.row(j).map(|(k, q)| q.abs() * magnitudes[k]).sum());
                     }
                     if let Self::LeastSquares { b, .. } = self {
                         let (squares, length) = (hessian.diagonal(), dot(b, b).sqrt());
@@ -135,7 +135,7 @@ impl Term<'_> {
             Self::Smooth { .. } => {
                 let hessian = self.hessian(x);
                 self.gradient(x, |j, part| {
-                    let row = hessian.col_as_slice(j).iter().zip(reach);
+                    let row = hessian.col_as_slice(j).iter().zip(magnitudes);
                     add(j, part.abs() + row.map(|(h, r)| h.abs() * r).sum::<f64>());
                 });
             }

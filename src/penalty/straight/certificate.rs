@@ -1,7 +1,7 @@
 //! Proofs that a quadratic program has no optimum.
 
 use super::scaled::Scaled;
-use crate::linalg::sweep::{dot, largest};
+use crate::linalg::blas::{dot, largest};
 
 /// Parts of a certificate below this fraction of its largest are rounding errors.
 const NOISE: f64 = 1e-11;

@@ -3,53 +3,54 @@
 mod certificate;
 mod finish;
 mod ridge;
-mod rooms;
+mod slacks;
 mod scaled;
 mod tableau;
-mod walk;
+mod homotopy;
 
 use ridge::Ridge;
 use scaled::Scaled;
-use walk::Walk;
+use homotopy::Homotopy;
 
 use super::Point;
-use super::journal::{Halt, Journal};
-use super::solve::Ending;
+use super::ending::{Ending, Halt};
+use super::recorder::Recorder;
+
 use super::standard::Standard;
-use crate::linalg::sweep::{add_scaled, largest};
+use crate::linalg::blas::{add_scaled, largest};
 
 /// Violations below this fraction of the largest point on the path are its rounding errors.
 const DRIFT: f64 = 1e-12;
 /// An optimum nearer to the origin than this fraction of the start is judged as if it were there.
-const MEMORY: f64 = 1e-6;
+const LEAST_SHARE_OF_START: f64 = 1e-6;
 
-pub(super) fn follow(standard: &Standard, journal: &mut Journal) -> Ending {
+pub(super) fn follow(standard: &Standard, recorder: &mut Recorder) -> Ending {
     let scaled = Scaled::new(standard);
     let mut ridge = Ridge::new(&scaled, standard);
     let proximal = ridge.for_user(&scaled);
-    let mut walk = Walk::new(&scaled, &ridge.weights);
-    let start = largest(walk.x());
+    let mut homotopy = Homotopy::new(&scaled, &ridge.weights);
+    let start = largest(homotopy.x());
 
     let mut rho = 0.0;
-    let traced = trace(&mut walk, journal, &mut rho);
-    let mut resting: Vec<bool> = (0..walk.sides.len()).map(|row| walk.touches(row)).collect();
-    let (mut x, mut multipliers) = in_user_units(&walk, &resting);
+    let traced = trace(&mut homotopy, recorder, &mut rho);
+    let mut active: Vec<bool> = (0..homotopy.sides.len()).map(|row| homotopy.touches(row)).collect();
+    let (mut x, mut multipliers) = in_user_units(&homotopy, &active);
     let last = Point { rho, x: x.clone() };
 
     let outcome = traced.and_then(|()| {
         if rho > 0.0 {
-            journal.rest_on(rho, |row| resting[row]);
+            recorder.set_active(rho, |row| active[row]);
         }
-        journal.proceed(rho)?;
-        finish::finish(&mut walk, &standard.objective, &mut ridge, &|| {
-            journal.proceed(rho)
+        recorder.checkpoint(rho)?;
+        finish::finish(&mut homotopy, &standard.objective, &mut ridge, &|| {
+            recorder.checkpoint(rho)
         })?;
-        resting = finish::resting_rows(&walk);
-        (x, multipliers) = in_user_units(&walk, &resting);
+        active = finish::active_rows(&homotopy);
+        (x, multipliers) = in_user_units(&homotopy, &active);
         Ok(())
     });
-    let size = largest(walk.x())
-        .max(MEMORY * start)
+    let size = largest(homotopy.x())
+        .max(LEAST_SHARE_OF_START * start)
         .max(f64::MIN_POSITIVE.sqrt());
     let sizes = scaled.units.iter().map(|unit| unit * size).collect();
     Ending {
@@ -57,7 +58,7 @@ pub(super) fn follow(standard: &Standard, journal: &mut Journal) -> Ending {
         last,
         x,
         multipliers,
-        resting,
+        active,
         sizes,
         proximal,
         warning: None,
@@ -65,55 +66,55 @@ pub(super) fn follow(standard: &Standard, journal: &mut Journal) -> Ending {
 }
 
 /// Raises ρ until no row is violated. `moved_until` is kept at the weight where `x` last moved.
-fn trace(walk: &mut Walk, journal: &mut Journal, moved_until: &mut f64) -> Result<(), Halt> {
-    let scaled = walk.scaled;
+fn trace(homotopy: &mut Homotopy, recorder: &mut Recorder, moved_until: &mut f64) -> Result<(), Halt> {
+    let scaled = homotopy.scaled;
     let mut extent: f64 = 0.0;
-    journal.sample(0.0, || scaled.unscale(walk.x(), |_| false));
+    recorder.sample(0.0, || scaled.unscale(homotopy.x(), |_| false));
     loop {
-        extent = extent.max(largest(walk.x()));
-        let (rho, still) = (walk.rho(), largest(walk.velocity()) == 0.0);
-        if !walk.is_violated(if still { DRIFT * extent } else { 0.0 }) {
+        extent = extent.max(largest(homotopy.x()));
+        let (rho, still) = (homotopy.rho(), largest(homotopy.velocity()) == 0.0);
+        if !homotopy.is_violated(if still { DRIFT * extent } else { 0.0 }) {
             return Ok(());
         }
-        let next = walk.rooms.first_to_close();
+        let next = homotopy.slacks.ratio_test();
         // Once any tie is resolved, a segment begins.
-        let begins = next.is_none_or(|closure| !closure.tied);
-        if begins && journal.rest_on(rho, |row| walk.rests_on(row)) && rho > 0.0 {
-            journal.sample(rho, || scaled.unscale(walk.x(), |row| walk.touches(row)));
+        let begins = next.is_none_or(|blocking| !blocking.tied);
+        if begins && recorder.set_active(rho, |row| homotopy.stays_active(row)) && rho > 0.0 {
+            recorder.sample(rho, || scaled.unscale(homotopy.x(), |row| homotopy.touches(row)));
         }
-        journal.proceed(rho)?;
+        recorder.checkpoint(rho)?;
         let Some(next) = next else {
-            return refute(walk);
+            return check_farkas(homotopy);
         };
         if begins {
-            journal.answer((rho + next.time).next_down(), |asked| {
-                let mut x = walk.x().to_vec();
-                add_scaled(&mut x, asked - rho, walk.velocity());
-                scaled.unscale(&x, |row| walk.rests_on(row))
+            recorder.answer((rho + next.time).next_down(), |asked| {
+                let mut x = homotopy.x().to_vec();
+                add_scaled(&mut x, asked - rho, homotopy.velocity());
+                scaled.unscale(&x, |row| homotopy.stays_active(row))
             });
         }
-        walk.pass(next)?;
+        homotopy.pass(next)?;
         if begins && !still {
-            *moved_until = walk.rho();
+            *moved_until = homotopy.rho();
         }
     }
 }
 
 /// The variables and the multipliers.
-fn in_user_units(walk: &Walk, resting: &[bool]) -> (Vec<f64>, Vec<f64>) {
-    let weighted = walk.multipliers().iter().zip(&walk.scaled.weights);
+fn in_user_units(homotopy: &Homotopy, active: &[bool]) -> (Vec<f64>, Vec<f64>) {
+    let weighted = homotopy.multipliers().iter().zip(&homotopy.scaled.weights);
     let multipliers = weighted.map(|(multiplier, weight)| multiplier / weight);
     (
-        walk.scaled.unscale(walk.x(), |row| resting[row]),
+        homotopy.scaled.unscale(homotopy.x(), |row| active[row]),
         multipliers.collect(),
     )
 }
 
 /// With no event ahead, the multipliers grow without end while rows stay violated. Their rates
 /// then prove the program infeasible, unless the violation is only rounding.
-fn refute(walk: &Walk) -> Result<(), Halt> {
-    let factors = &walk.motion.values[walk.scaled.size()..];
-    match walk.scaled.is_contradicted_by(factors, walk.x()) {
+fn check_farkas(homotopy: &Homotopy) -> Result<(), Halt> {
+    let factors = &homotopy.direction.values[homotopy.scaled.size()..];
+    match homotopy.scaled.is_contradicted_by(factors, homotopy.x()) {
         true => Err(Halt::Infeasible),
         false => Ok(()),
     }

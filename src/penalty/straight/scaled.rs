@@ -1,6 +1,6 @@
 //! A quadratic program in units that make its numbers comparable.
 
-use crate::linalg::sweep::largest;
+use crate::linalg::blas::largest;
 use crate::penalty::sparse::Sparse;
 use crate::penalty::standard::{Polynomial, Standard};
 
@@ -26,7 +26,7 @@ pub(super) struct Scaled {
     /// The user's variables are these multiples of ours.
     pub units: Vec<f64>,
     /// Our objective is this multiple of the user's.
-    pub gain: f64,
+    pub objective_scale: f64,
     /// Each row with a single entry, its variable, and where that meets it in the user's units.
     simple_bounds: Vec<(usize, usize, f64)>,
 }
@@ -50,16 +50,16 @@ impl Scaled {
         for &(j, value) in objective.iter().flat_map(|objective| &objective.linear) {
             linear[j] = value * units[j];
         }
-        let stiffest = (0..size)
+        let largest_diagonal = (0..size)
             .map(|j| diagonal[j] * units[j] * units[j])
             .fold(0.0, f64::max);
-        let gain = reciprocal_unit(if stiffest > 0.0 {
-            stiffest
+        let objective_scale = reciprocal_unit(if largest_diagonal > 0.0 {
+            largest_diagonal
         } else {
             largest(&linear)
         });
-        hessian.scale(|i, j| gain * units[i] * units[j]);
-        linear.iter_mut().for_each(|value| *value *= gain);
+        hessian.scale(|i, j| objective_scale * units[i] * units[j]);
+        linear.iter_mut().for_each(|value| *value *= objective_scale);
 
         let entries = affine().map(|row| row.linear.len()).sum();
         let mut rows = Sparse::with_capacity(standard.rows.len(), entries);
@@ -69,7 +69,7 @@ impl Scaled {
             let factor = reciprocal_unit(entries.clone().map(|e| e.1.abs()).fold(0.0, f64::max));
             rows.push(entries.map(|(j, a)| (j, a * factor)));
             bounds.push(-row.constant * factor);
-            weights.push(gain / factor);
+            weights.push(objective_scale / factor);
         }
         Self {
             hessian,
@@ -80,7 +80,7 @@ impl Scaled {
             equalities: standard.rows.iter().map(|row| row.equality).collect(),
             weights,
             units,
-            gain,
+            objective_scale,
             simple_bounds: affine().enumerate().filter_map(simple_bound).collect(),
         }
     }
@@ -97,15 +97,15 @@ impl Scaled {
         terms.fold(start, |(sum, size), term| (sum + term, size + term.abs()))
     }
 
-    /// `x` in the user's units, and exactly on those simple bounds on which it rests.
-    pub fn unscale(&self, x: &[f64], is_resting: impl Fn(usize) -> bool) -> Vec<f64> {
+    /// `x` in the user's units, and exactly on those simple bounds that are active.
+    pub fn unscale(&self, x: &[f64], is_active: impl Fn(usize) -> bool) -> Vec<f64> {
         let mut x: Vec<f64> = x
             .iter()
             .zip(&self.units)
             .map(|(x, unit)| x * unit)
             .collect();
         for &(row, j, bound) in &self.simple_bounds {
-            x[j] = std::hint::select_unpredictable(is_resting(row), bound, x[j]);
+            x[j] = std::hint::select_unpredictable(is_active(row), bound, x[j]);
         }
         x
     }

@@ -3,13 +3,13 @@
 //! They are `∇f + Σ λᵢ∇hᵢ = 0`, with `hᵢ = 0` where a row is tight, and `λᵢ` at a limit where it is
 //! not. Differentiating them in time gives the paper's differential equation.
 
-mod survey;
+mod tangent;
 
 use faer::{Col, Mat};
 
 use super::forms::{Form, Singular};
 use super::start::Start;
-use super::station::Station;
+use super::point::PathPoint;
 
 use crate::penalty::side::Side;
 use crate::penalty::standard::Standard;
@@ -23,7 +23,7 @@ const NEGLIGIBLE: (f64, f64) = (1e-11, 1e-7);
 
 /// What time means.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Stage {
+pub(super) enum Phase {
     /// Time is ρ.
     Raise,
     /// Time runs from −1 towards 0, and is minus the share of the proximal term that is left. The
@@ -34,7 +34,7 @@ pub(super) enum Stage {
 pub(super) struct Curve<'a> {
     pub standard: &'a Standard<'a>,
     pub start: Start,
-    pub stage: Stage,
+    pub phase: Phase,
     pub sides: Vec<Side>,
     /// The least length against which errors in `x` are judged.
     pub least_length: f64,
@@ -44,27 +44,27 @@ pub(super) struct Curve<'a> {
 struct Linearized {
     form: Form,
     /// The gradient of the Lagrangian, and its derivative in time.
-    imbalance: Col<f64>,
-    drive: Col<f64>,
+    dual_residual: Col<f64>,
+    time_derivative: Col<f64>,
     /// The largest term that cancels in the imbalance.
-    forces: f64,
-    stiffness: Vec<f64>,
+    gradient_scale: f64,
+    diagonal: Vec<f64>,
 }
 
 impl Curve<'_> {
-    /// Corrects a prediction, which lies `stride` from the last station, back onto the path.
+    /// Corrects a prediction, which lies `step_length` from the last point, back onto the path.
     pub fn correct(
         &self,
         time: f64,
         mut x: Vec<f64>,
         mut multipliers: Vec<f64>,
-        stride: f64,
-    ) -> Result<Station, Singular> {
+        step_length: f64,
+    ) -> Result<PathPoint, Singular> {
         let rows = &self.standard.rows;
         let tight: Vec<usize> = (0..rows.len())
             .filter(|&i| self.sides[i] == Side::Tight)
             .collect();
-        for row in (0..rows.len()).filter(|_| self.stage == Stage::Raise) {
+        for row in (0..rows.len()).filter(|_| self.phase == Phase::Raise) {
             if self.sides[row] != Side::Tight {
                 multipliers[row] = self.slope(row) * time;
             }
@@ -75,30 +75,30 @@ impl Curve<'_> {
                 break;
             }
             let equations = self.linearize(time, &x, &multipliers, &tight)?;
-            let misses = Col::from_fn(tight.len(), |k| -rows[tight[k]].term.value(&x));
+            let primal_residual = Col::from_fn(tight.len(), |k| -rows[tight[k]].term.value(&x));
             let (dx, changes) = equations
                 .form
-                .solve(equations.imbalance.clone(), misses.clone());
+                .solve(equations.dual_residual.clone(), primal_residual.clone());
             let (correction, length) = (dx.norm_max(), self.length(&x));
             if !dx.is_all_finite() || !changes.is_all_finite() {
                 break;
             }
-            let negligible = NEGLIGIBLE.0 * length + NEGLIGIBLE.1 * stride.min(length);
-            let is_met = |k: usize| misses[k].abs() <= self.noise(tight[k], &x).0;
+            let negligible = NEGLIGIBLE.0 * length + NEGLIGIBLE.1 * step_length.min(length);
+            let is_met = |k: usize| primal_residual[k].abs() <= self.noise(tight[k], &x).0;
             let is_balanced = || {
-                equations.imbalance.norm_max() <= BALANCED * equations.forces
+                equations.dual_residual.norm_max() <= BALANCED * equations.gradient_scale
                     && (0..tight.len()).all(is_met)
             };
             let small = correction <= negligible;
             if !small && is_balanced() {
-                return self.survey(time, &x, x.clone(), multipliers, &equations, &tight);
+                return self.tangent(time, &x, x.clone(), multipliers, &equations, &tight);
             }
             let moved = (0..x.len())
                 .map(|j| x[j] + dx[j] * self.start.units[j])
                 .collect();
             (0..tight.len()).for_each(|k| multipliers[tight[k]] += changes[k]);
             if small {
-                return self.survey(time, &x, moved, multipliers, &equations, &tight);
+                return self.tangent(time, &x, moved, multipliers, &equations, &tight);
             }
             if correction > 2.0 * previous {
                 break;
@@ -116,7 +116,7 @@ impl Curve<'_> {
     /// The weight of the proximal term.
     pub fn ridge(&self, time: f64) -> f64 {
         self.start.ridge
-            * if self.stage == Stage::Relax {
+            * if self.phase == Phase::Relax {
                 -time
             } else {
                 1.0
@@ -125,9 +125,9 @@ impl Curve<'_> {
 
     /// The rate of the multiplier of a row that is not tight.
     pub fn slope(&self, row: usize) -> f64 {
-        match (self.stage, self.sides[row]) {
-            (Stage::Raise, Side::Above) => 1.0,
-            (Stage::Raise, Side::Below) if self.standard.rows[row].equality => -1.0,
+        match (self.phase, self.sides[row]) {
+            (Phase::Raise, Side::Above) => 1.0,
+            (Phase::Raise, Side::Below) if self.standard.rows[row].equality => -1.0,
             _ => 0.0,
         }
     }
@@ -140,24 +140,24 @@ impl Curve<'_> {
         tight: &[usize],
     ) -> Result<Linearized, Singular> {
         let (size, units, ridge) = (x.len(), &self.start.units, self.ridge(time));
-        let fading = if self.stage == Stage::Relax {
+        let fading = if self.phase == Phase::Relax {
             -self.start.ridge
         } else {
             0.0
         };
-        let mut imbalance = Col::from_fn(size, |j| ridge * self.start.offset(x, j));
-        let mut drive = Col::from_fn(size, |j| fading * self.start.offset(x, j));
+        let mut dual_residual = Col::from_fn(size, |j| ridge * self.start.offset(x, j));
+        let mut time_derivative = Col::from_fn(size, |j| fading * self.start.offset(x, j));
         let mut hessian = Mat::zeros(size, size);
-        let mut forces = self.standard.least_size();
+        let mut gradient_scale = self.standard.least_size();
         let rows = self.standard.rows.iter().zip(multipliers).enumerate();
         let weighted = rows.map(|(i, (row, &multiplier))| (&row.term, multiplier, self.slope(i)));
         for (term, weight, slope) in weighted.chain([(&self.standard.objective, 1.0, 0.0)]) {
             if weight != 0.0 || slope != 0.0 {
                 term.add_hessian(x, weight, &mut hessian);
                 term.gradient(x, |j, part| {
-                    imbalance[j] += weight * part * units[j];
-                    drive[j] += slope * part * units[j];
-                    forces = forces.max((weight * part * units[j]).abs());
+                    dual_residual[j] += weight * part * units[j];
+                    time_derivative[j] += slope * part * units[j];
+                    gradient_scale = gradient_scale.max((weight * part * units[j]).abs());
                 });
             }
         }
@@ -167,17 +167,17 @@ impl Curve<'_> {
             term.gradient(x, |j, part| gradients[(j, k)] += part * units[j]);
         }
         let hessian = self.start.in_units(hessian, ridge);
-        let stiffness: Vec<f64> = (0..size).map(|j| hessian[(j, j)]).collect();
-        let forces = (0..size)
-            .map(|j| stiffness[j] * (x[j] / units[j]).abs())
-            .fold(forces, f64::max);
+        let diagonal: Vec<f64> = (0..size).map(|j| hessian[(j, j)]).collect();
+        let gradient_scale = (0..size)
+            .map(|j| diagonal[j] * (x[j] / units[j]).abs())
+            .fold(gradient_scale, f64::max);
         let form = Form::new(hessian, &gradients)?;
         Ok(Linearized {
             form,
-            imbalance,
-            drive,
-            forces,
-            stiffness,
+            dual_residual,
+            time_derivative,
+            gradient_scale,
+            diagonal,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::penalty::semidefinite::data::Data;
 use crate::penalty::semidefinite::dense::{add_scaled, combine, dot, norm};
-use crate::penalty::semidefinite::schedule::Weights;
+use crate::penalty::semidefinite::regularization::Weights;
 
 #[derive(Clone)]
 pub(in crate::penalty::semidefinite) struct Iterate {
@@ -14,8 +14,8 @@ pub(in crate::penalty::semidefinite) struct Iterate {
     pub multipliers: Vec<f64>,
     /// The violations: each `uᵢ`, then each `vᵢ`, then `t`.
     pub(super) violations: Vec<f64>,
-    /// What their multipliers have to spare: `ρ − λᵢ`, then `λᵢ` less its floor, then `ρ − tr S`.
-    pub(super) spare: Vec<f64>,
+    /// The slacks of their multipliers: `ρ − λᵢ`, then `λᵢ` less its floor, then `ρ − tr S`.
+    pub(super) slacks: Vec<f64>,
 }
 
 /// By how much an iterate misses the linear conditions.
@@ -27,16 +27,16 @@ pub(super) struct Residuals {
 }
 
 impl Iterate {
-    /// A centred start, well outside an `X` of norm `size` and an `S` of norm `force`.
-    pub fn cold(data: &Data, rho: f64, size: f64, force: f64) -> Self {
+    /// A centred start, well outside an `X` of norm `size` and an `S` of norm `dual_scale`.
+    pub fn cold(data: &Data, rho: f64, size: f64, dual_scale: f64) -> Self {
         let identity = data.identity();
         let order = dot(&identity, &identity);
-        let (height, depth) = (10.0 * size, (10.0 * force).min(0.5 * rho / order));
+        let (height, depth) = (10.0 * size, (10.0 * dual_scale).min(0.5 * rho / order));
         let start = |i: usize| {
             if data.is_equality[i] {
                 0.0
             } else {
-                (force / data.norms[i]).min(0.5 * rho)
+                (dual_scale / data.norms[i]).min(0.5 * rho)
             }
         };
         let multipliers: Vec<f64> = (0..data.constraints()).map(start).collect();
@@ -45,13 +45,13 @@ impl Iterate {
             .iter()
             .enumerate()
             .map(|(i, multiplier)| multiplier - data.floor(i, rho));
-        let spare: Vec<f64> = above.chain(below).chain([rho - order * depth]).collect();
+        let slacks: Vec<f64> = above.chain(below).chain([rho - order * depth]).collect();
         Self {
             lifted: combine([(height, &identity)]),
             dual: combine([(depth, &identity)]),
-            violations: spare.iter().map(|spare| height * depth / spare).collect(),
+            violations: slacks.iter().map(|slacks| height * depth / slacks).collect(),
             multipliers,
-            spare,
+            slacks,
         }
     }
 
@@ -59,10 +59,10 @@ impl Iterate {
     pub fn raised(&self, data: &Data, rise: f64) -> Self {
         let mut raised = self.clone();
         let count = data.constraints();
-        for (k, (violation, spare)) in raised
+        for (k, (violation, slacks)) in raised
             .violations
             .iter_mut()
-            .zip(&mut raised.spare)
+            .zip(&mut raised.slacks)
             .enumerate()
         {
             let gain = if (count..2 * count).contains(&k) {
@@ -70,8 +70,8 @@ impl Iterate {
             } else {
                 rise
             };
-            *violation *= *spare / (*spare + gain);
-            *spare += gain;
+            *violation *= *slacks / (*slacks + gain);
+            *slacks += gain;
         }
         raised
     }
@@ -83,7 +83,7 @@ impl Iterate {
             dual: along(&self.dual, &direction.dual),
             multipliers: along(&self.multipliers, &direction.multipliers),
             violations: along(&self.violations, &direction.violations),
-            spare: along(&self.spare, &direction.spare),
+            slacks: along(&self.slacks, &direction.slacks),
         }
     }
 
@@ -101,12 +101,12 @@ impl Iterate {
     }
 
     pub(super) fn gap(&self) -> f64 {
-        dot(&self.lifted, &self.dual) + dot(&self.violations, &self.spare)
+        dot(&self.lifted, &self.dual) + dot(&self.violations, &self.slacks)
     }
 
     /// The number of products that share the gap.
     pub(super) fn degree(&self, data: &Data) -> f64 {
-        (data.cones().map(|block| block.order).sum::<usize>() + self.spare.len()) as f64
+        (data.cones().map(|block| block.order).sum::<usize>() + self.slacks.len()) as f64
     }
 
     /// `tr(AᵢX) − uᵢ + vᵢ`, for the `X` of this iterate or direction.
@@ -119,9 +119,9 @@ impl Iterate {
         let x = self.matrix(data);
         let mut primal = self.balance(data, &x);
         add_scaled(&mut primal, -1.0, &data.bounds);
-        let force = data.adjoint(&self.multipliers);
+        let adjoint = data.adjoint(&self.multipliers);
         let dual = combine([
-            (1.0, &force),
+            (1.0, &adjoint),
             (-1.0, &self.dual),
             (1.0, &data.cost),
             (weights.epsilon, &x),
@@ -142,7 +142,7 @@ impl Iterate {
         let errors = [
             gap / data.objective_scale(&x, &self.multipliers),
             norm(&primal) / (data.size + norm(&x)),
-            norm(&residuals.dual) / (data.force + 1e-4 * norm(&self.dual)),
+            norm(&residuals.dual) / (data.dual_scale + 1e-4 * norm(&self.dual)),
         ];
         errors
             .into_iter()

@@ -19,7 +19,7 @@ use system::System;
 
 use super::data::Data;
 use super::dense::dot;
-use super::schedule::Weights;
+use super::regularization::Weights;
 
 /// The relative gap and residuals that are aimed for.
 const TARGET: f64 = 1e-10;
@@ -28,7 +28,7 @@ const TARGET: f64 = 1e-10;
 const ACCEPTABLE: f64 = 1e-5;
 
 /// Below this relative gap, rounding may have spoilt an iterate as a start.
-const SPOILT: f64 = 1e-6;
+const WARM_START_GAP: f64 = 1e-6;
 
 /// A solve takes 10 to 40 steps.
 const MAX_STEPS: usize = 80;
@@ -37,12 +37,12 @@ const MAX_STEPS: usize = 80;
 const STALL: usize = 4;
 
 /// The fraction of the way to the cones' boundary that a step may go.
-const REACH: f64 = 0.98;
+const STEP_FRACTION: f64 = 0.98;
 
 /// A minimiser, and an earlier iterate that suits a start at weights nearby.
-pub(super) struct Descent {
+pub(super) struct Minimiser {
     pub end: Iterate,
-    pub shadow: Iterate,
+    pub warm_start: Iterate,
 }
 
 pub(super) fn correct(
@@ -50,8 +50,8 @@ pub(super) fn correct(
     mut iterate: Iterate,
     weights: Weights,
     hurry: &dyn Fn() -> bool,
-) -> Option<Descent> {
-    let mut shadow = iterate.clone();
+) -> Option<Minimiser> {
+    let mut warm_start = iterate.clone();
     let (mut best, mut least, mut stalled) = (iterate.clone(), f64::INFINITY, 0);
     for _ in 0..MAX_STEPS {
         let residuals = iterate.residuals(data, weights);
@@ -66,9 +66,9 @@ pub(super) fn correct(
         }
         // The next change of ε moves the objective by about `ε‖X‖²`. A gap of that size absorbs it.
         let x = iterate.matrix(data);
-        let room = SPOILT * data.objective_scale(&x, &iterate.multipliers);
-        if iterate.gap() >= room.max(weights.epsilon * dot(&x, &x)) {
-            shadow = iterate.clone();
+        let least_gap = WARM_START_GAP * data.objective_scale(&x, &iterate.multipliers);
+        if iterate.gap() >= least_gap.max(weights.epsilon * dot(&x, &x)) {
+            warm_start = iterate.clone();
         }
         if error <= TARGET
             || stalled == STALL
@@ -78,7 +78,7 @@ pub(super) fn correct(
             break;
         }
     }
-    (least <= ACCEPTABLE).then_some(Descent { end: best, shadow })
+    (least <= ACCEPTABLE).then_some(Minimiser { end: best, warm_start })
 }
 
 /// Predicts a step to the minimiser, and corrects it towards the centre by as much as it fell short.
@@ -90,16 +90,16 @@ fn step(
 ) -> Option<()> {
     let system = System::new(data, iterate, weights, residuals)?;
     let prediction = system.direction(0.0, None);
-    let length = system.room(&prediction)?.min(1.0);
+    let length = system.step_length(&prediction)?.min(1.0);
     let shrinkage = iterate.moved(length, &prediction).gap() / iterate.gap();
     let centring = shrinkage.powf((3.0 * length * length).max(1.0)).min(1.0);
     let correction = system.direction(
         centring * iterate.gap() / iterate.degree(data),
         Some(&prediction),
     );
-    let room = system.room(&correction)?;
+    let step_length = system.step_length(&correction)?;
     // A short step shows that the iterate is badly centred, and then it should keep further inside.
-    let reach = REACH.min(0.9 + 0.1 * room);
-    *iterate = iterate.moved((reach * room).min(1.0), &correction);
+    let fraction = STEP_FRACTION.min(0.9 + 0.1 * step_length);
+    *iterate = iterate.moved((fraction * step_length).min(1.0), &correction);
     Some(())
 }

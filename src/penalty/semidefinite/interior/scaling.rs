@@ -66,7 +66,7 @@ impl Scaling {
     }
 
     /// The longest multiple of a step that keeps `Z` and `S` positive semidefinite.
-    pub fn room(&self, lifted: MatRef<f64>, dual: MatRef<f64>) -> Option<f64> {
+    pub fn step_length(&self, lifted: MatRef<f64>, dual: MatRef<f64>) -> Option<f64> {
         let roots: Vec<f64> = self.middle.iter().map(|value| value.sqrt()).collect();
         let mut steepest: f64 = 0.0;
         for step in self.scaled(lifted, dual) {

@@ -12,8 +12,8 @@ use crate::penalty::semidefinite::data::Data;
 use crate::penalty::semidefinite::dense::{
     Factor, add_scaled, combine, dot, norm, with_eigenvalues,
 };
-use crate::penalty::semidefinite::response::Response;
-use crate::penalty::semidefinite::schedule::Weights;
+use crate::penalty::semidefinite::jacobian::Jacobian;
+use crate::penalty::semidefinite::regularization::Weights;
 
 /// The most rounds of refinement. One is needed for each eigenvalue that the factor has lost.
 const MAX_ROUNDS: usize = 20;
@@ -28,11 +28,11 @@ pub(super) struct System<'a> {
     residuals: Residuals,
     /// None for a free scalar.
     scalings: Vec<Option<Scaling>>,
-    response: Response,
+    jacobian: Jacobian,
     /// `D`.
     shift: Vec<f64>,
-    /// How hard `t` is to move.
-    stiffness: f64,
+    /// The pivot with which `t` is eliminated.
+    shift_pivot: f64,
     factor: Factor,
 }
 
@@ -42,7 +42,7 @@ struct Targets {
     cone: Vec<f64>,
     /// `R`.
     dual: Vec<f64>,
-    /// The change wanted in each product of a violation and its spare.
+    /// The change wanted in each product of a violation and its slack.
     products: Vec<f64>,
 }
 
@@ -73,7 +73,7 @@ impl<'a> System<'a> {
                 (epsilon + (w[i] * w[j]).recip()).recip()
             })
         };
-        let response = Response {
+        let jacobian = Jacobian {
             blocks: spectra
                 .into_iter()
                 .map(|(w, basis)| (basis, weights(&w)))
@@ -81,13 +81,13 @@ impl<'a> System<'a> {
         };
 
         let count = data.constraints();
-        let give = |k: usize| iterate.violations[k] / iterate.spare[k];
-        let stiffness = epsilon * dot(&shift, &data.identity()) + give(2 * count).recip();
+        let ratio = |k: usize| iterate.violations[k] / iterate.slacks[k];
+        let shift_pivot = epsilon * dot(&shift, &data.identity()) + ratio(2 * count).recip();
         let traces = data.apply(&shift);
-        let mut schur = response.schur(data);
+        let mut schur = jacobian.schur(data);
         for j in 0..count {
-            add_scaled(schur.col_as_slice_mut(j), traces[j] / stiffness, &traces);
-            schur[(j, j)] += give(j) + give(count + j);
+            add_scaled(schur.col_as_slice_mut(j), traces[j] / shift_pivot, &traces);
+            schur[(j, j)] += ratio(j) + ratio(count + j);
         }
         Some(Self {
             data,
@@ -95,9 +95,9 @@ impl<'a> System<'a> {
             epsilon,
             residuals,
             scalings,
-            response,
+            jacobian,
             shift,
-            stiffness,
+            shift_pivot,
             factor: Factor::new(schur)?,
         })
     }
@@ -105,7 +105,7 @@ impl<'a> System<'a> {
     /// The step towards the point where every product is `centre`.
     pub fn direction(&self, centre: f64, prediction: Option<&Iterate>) -> Iterate {
         let (data, iterate) = (self.data, self.iterate);
-        let product = |each: &Iterate, k: usize| each.violations[k] * each.spare[k];
+        let product = |each: &Iterate, k: usize| each.violations[k] * each.slacks[k];
         let mut targets = Targets {
             cone: data.assemble(|index, block| match &self.scalings[index] {
                 Some(scaling) => scaling.target(
@@ -115,7 +115,7 @@ impl<'a> System<'a> {
                 None => Mat::zeros(1, 1),
             }),
             dual: self.residuals.dual.clone(),
-            products: (0..iterate.spare.len())
+            products: (0..iterate.slacks.len())
                 .map(|k| {
                     centre - product(iterate, k) - prediction.map_or(0.0, |step| product(step, k))
                 })
@@ -176,21 +176,21 @@ impl<'a> System<'a> {
         let (
             data,
             Iterate {
-                violations, spare, ..
+                violations, slacks, ..
             },
         ) = (self.data, self.iterate);
         let (identity, last) = (data.identity(), 2 * data.constraints());
-        let force = combine([(1.0, &targets.dual), (1.0, &data.adjoint(&multipliers))]);
+        let change = combine([(1.0, &targets.dual), (1.0, &data.adjoint(&multipliers))]);
         let mut x = self
-            .response
-            .apply(data, &combine([(1.0, &targets.cone), (-1.0, &force)]));
-        // `tr ΔS` at a fixed `t`. The form `tr(force + εΔX)` would cancel.
-        let trace = dot(&self.shift, &force) + dot(&identity, &targets.cone)
+            .jacobian
+            .apply(data, &combine([(1.0, &targets.cone), (-1.0, &change)]));
+        // `tr ΔS` at a fixed `t`. The form `tr(change + εΔX)` would cancel.
+        let trace = dot(&self.shift, &change) + dot(&identity, &targets.cone)
             - dot(&self.shift, &targets.cone);
-        let lift = (trace + targets.products[last] / violations[last]) / self.stiffness;
+        let lift = (trace + targets.products[last] / violations[last]) / self.shift_pivot;
         add_scaled(&mut x, -lift, &self.shift);
 
-        let mut dual = combine([(1.0, &force), (self.epsilon, &x)]);
+        let mut dual = combine([(1.0, &change), (self.epsilon, &x)]);
         data.blocks
             .iter()
             .filter(|block| block.is_free)
@@ -199,34 +199,34 @@ impl<'a> System<'a> {
             .iter()
             .map(|step| -step)
             .chain(multipliers.iter().copied());
-        let mut spare_steps: Vec<f64> = steps.collect();
+        let mut slack_steps: Vec<f64> = steps.collect();
         let violation =
-            |k: usize| (targets.products[k] - violations[k] * spare_steps[k]) / spare[k];
+            |k: usize| (targets.products[k] - violations[k] * slack_steps[k]) / slacks[k];
         let violation_steps = (0..last).map(violation).chain([lift]).collect();
-        spare_steps.push((targets.products[last] - spare[last] * lift) / violations[last]);
+        slack_steps.push((targets.products[last] - slacks[last] * lift) / violations[last]);
         Iterate {
             lifted: combine([(1.0, &x), (lift, &identity)]),
             dual,
             multipliers,
             violations: violation_steps,
-            spare: spare_steps,
+            slacks: slack_steps,
         }
     }
 
     /// The longest multiple of `direction` that stays within the cones.
-    pub fn room(&self, direction: &Iterate) -> Option<f64> {
-        let values = self.iterate.violations.iter().chain(&self.iterate.spare);
-        let steps = direction.violations.iter().chain(&direction.spare);
+    pub fn step_length(&self, direction: &Iterate) -> Option<f64> {
+        let values = self.iterate.violations.iter().chain(&self.iterate.slacks);
+        let steps = direction.violations.iter().chain(&direction.slacks);
         let falling = values.zip(steps).filter(|(_, step)| **step < 0.0);
-        let mut room = falling
+        let mut step_length = falling
             .map(|(value, step)| -value / step)
             .fold(f64::INFINITY, f64::min);
         for (block, scaling) in self.data.blocks.iter().zip(&self.scalings) {
             if let Some(scaling) = scaling {
-                room =
-                    room.min(scaling.room(block.of(&direction.lifted), block.of(&direction.dual))?);
+                step_length =
+                    step_length.min(scaling.step_length(block.of(&direction.lifted), block.of(&direction.dual))?);
             }
         }
-        Some(room)
+        Some(step_length)
     }
 }

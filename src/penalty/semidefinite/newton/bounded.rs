@@ -8,7 +8,7 @@ use crate::penalty::semidefinite::dense::{Factor, combine, product};
 const MAX_ROUNDS: usize = 60;
 
 /// The rounds without progress after which only one index is exchanged at a time, which cannot cycle.
-const GRACE: usize = 3;
+const BLOCK_TRIES: usize = 3;
 
 /// Minimises `gᵀd + ½dᵀHd` over `y = from + d` with `lower ≤ y ≤ upper`, by the block principal
 /// pivoting of Júdice and Pires. `held` is a first guess at the bound on which each entry ends.
@@ -19,7 +19,7 @@ pub(super) fn minimize(
     (lower, upper): (&[f64], f64),
     mut held: Vec<Option<f64>>,
 ) -> Option<Vec<f64>> {
-    let (mut fewest, mut grace) = (usize::MAX, GRACE);
+    let (mut fewest, mut tries) = (usize::MAX, BLOCK_TRIES);
     for _ in 0..MAX_ROUNDS {
         let mut point: Vec<f64> = held
             .iter()
@@ -52,8 +52,8 @@ pub(super) fn minimize(
         let mut wrong: Vec<usize> = (0..held.len()).filter(is_wrong).collect();
         match wrong.len() {
             0 => return Some(point),
-            count if count < fewest => (fewest, grace) = (count, GRACE),
-            _ if grace > 0 => grace -= 1,
+            count if count < fewest => (fewest, tries) = (count, BLOCK_TRIES),
+            _ if tries > 0 => tries -= 1,
             _ => wrong.truncate(1),
         }
         for i in wrong {

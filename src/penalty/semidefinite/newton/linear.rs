@@ -6,9 +6,9 @@ use super::bounded;
 use super::split::{Spectrum, Split};
 use crate::penalty::semidefinite::data::Data;
 use crate::penalty::semidefinite::dense::{add_scaled, combine, dot, product, with_eigenvalues};
-use crate::penalty::semidefinite::response::Response;
-use crate::penalty::semidefinite::schedule::Weights;
-use crate::penalty::semidefinite::station::Readings;
+use crate::penalty::semidefinite::jacobian::Jacobian;
+use crate::penalty::semidefinite::regularization::Weights;
+use crate::penalty::semidefinite::sample::ConstraintState;
 
 /// Where the multipliers are not unique the Hessian is singular. It is damped by at least this
 /// fraction of its typical small eigenvalue, `ε‖X‖/‖M‖`.
@@ -20,7 +20,7 @@ const RIDGE: f64 = 1e-14;
 pub(in crate::penalty::semidefinite) struct Linearization {
     split: Split,
     /// The derivative of `min(M, τ)` at a fixed ceiling τ.
-    response: Response,
+    jacobian: Jacobian,
     top: Top,
     /// The derivative of the gradient with the multipliers, damped.
     hessian: Mat<f64>,
@@ -50,7 +50,7 @@ impl Linearization {
                 divided_differences(each, split.ceiling),
             )
         };
-        let response = Response {
+        let jacobian = Jacobian {
             blocks: split.spectra.iter().map(block).collect(),
         };
         let top = Top::new(data, &split)?;
@@ -62,9 +62,9 @@ impl Linearization {
                 .sum()
         };
         let mut hessian = if work(|each| each.kept) <= work(|each| each.values.len() - each.kept) {
-            response.schur(data)
+            jacobian.schur(data)
         } else {
-            response.schur_by_complement(data)
+            jacobian.schur_by_complement(data)
         };
         let damping = damping.max(LEAST_DAMPING * split.scale(data) / split.radius);
         let share = if split.ceiling > 0.0 {
@@ -80,7 +80,7 @@ impl Linearization {
         }
         Some(Self {
             split,
-            response,
+            jacobian,
             top,
             hessian,
         })
@@ -126,7 +126,7 @@ impl Linearization {
     }
 
     /// The multipliers and the constraints' values that the linearisation predicts at `weights`.
-    pub fn readings(&self, data: &Data, weights: Weights) -> Option<Readings> {
+    pub fn state(&self, data: &Data, weights: Weights) -> Option<ConstraintState> {
         let mut multipliers = self.multipliers(data, weights)?;
         let step = combine([(1.0, &multipliers), (-1.0, &self.split.multipliers)]);
         let scale = -weights.epsilon.recip();
@@ -142,29 +142,29 @@ impl Linearization {
         };
         multipliers.push(multiplier);
         values.push(level / weights.epsilon);
-        Some(Readings {
+        Some(ConstraintState {
             multipliers,
             values,
         })
     }
 
-    /// The `X` that goes with predicted `readings`.
-    pub fn matrix(&self, data: &Data, weights: Weights, readings: &Readings) -> Vec<f64> {
+    /// The `X` that goes with predicted `state`.
+    pub fn matrix(&self, data: &Data, weights: Weights, state: &ConstraintState) -> Vec<f64> {
         let count = data.constraints();
         let step = combine([
-            (1.0, &readings.multipliers[..count]),
+            (1.0, &state.multipliers[..count]),
             (-1.0, &self.split.multipliers),
         ]);
         let ceiling = self.split.ceiling;
         let rise = if ceiling > 0.0 {
-            weights.epsilon * readings.values[count] - ceiling
+            weights.epsilon * state.values[count] - ceiling
         } else {
             0.0
         };
-        let answer = self.response.apply(data, &data.adjoint(&step));
+        let answer = self.jacobian.apply(data, &data.adjoint(&step));
         let scale = weights.epsilon.recip();
         combine([
-            (scale, &self.split.pull),
+            (scale, &self.split.scaled_x),
             (-scale, &answer),
             (-scale * rise, &self.top.projector),
         ])

@@ -13,18 +13,18 @@ use split::Split;
 
 use super::data::Data;
 use super::dense::{combine, dot};
-use super::schedule::Weights;
+use super::regularization::Weights;
 
 /// The relative residual at which the iteration ends. The last step is then taken on the
 /// linearisation, which about squares it.
 const TOLERANCE: f64 = 1e-7;
 
 /// `X` is a difference of eigenvalues of `M` over ε. When their rounding reaches this fraction of it,
-/// the corrector is blind.
-const BLIND: f64 = 1e-4;
+/// the corrector cannot resolve it.
+const MAX_NOISE: f64 = 1e-4;
 
 /// A relative residual from which Newton's method does not come back.
-const HOPELESS: f64 = 1e4;
+const DIVERGED: f64 = 1e4;
 
 /// Predicts the path's point at `weights` from the linearisation at another, and corrects it in at
 /// most `patience` steps.
@@ -32,26 +32,26 @@ pub(super) fn correct(
     data: &Data,
     from: &Linearization,
     weights: Weights,
-    patience: usize,
+    max_steps: usize,
 ) -> Option<Linearization> {
     let mut split = Split::new(data, from.multipliers(data, weights)?, weights)?;
-    let mut caution = 1e-2;
-    for step in 0..=patience {
+    let mut damping_factor = 1e-2;
+    for step in 0..=max_steps {
         let (residual, scale, noise) = (split.residual(data), split.scale(data), split.noise());
-        if noise > BLIND * scale || residual > HOPELESS * scale {
+        if noise > MAX_NOISE * scale || residual > DIVERGED * scale {
             break;
         }
         if residual <= TOLERANCE * scale + noise {
             return Linearization::new(data, split, 0.0);
         }
-        if step < patience {
-            let damping = caution * residual / split.radius;
+        if step < max_steps {
+            let damping = damping_factor * residual / split.radius;
             let linearization = Linearization::new(data, split, damping)?;
             let target = linearization.multipliers(data, weights)?;
             let length;
             (split, length) = search(data, linearization.split(), &target)?;
             // The damping of Levenberg and Marquardt follows how much of the step could be taken.
-            caution *= if length == 1.0 {
+            damping_factor *= if length == 1.0 {
                 0.25
             } else if length > 0.1 {
                 2.0

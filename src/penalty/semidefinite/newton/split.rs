@@ -4,7 +4,7 @@ use faer::Mat;
 
 use crate::penalty::semidefinite::data::Data;
 use crate::penalty::semidefinite::dense::{combine, dot, eigen, norm, with_eigenvalues};
-use crate::penalty::semidefinite::schedule::Weights;
+use crate::penalty::semidefinite::regularization::Weights;
 
 /// `M = C + Σ λᵢAᵢ`, cut at a ceiling τ into `S = max(M − τ, 0)` and `εX = −min(M, τ)`.
 ///
@@ -18,7 +18,7 @@ pub(in crate::penalty::semidefinite) struct Split {
     /// The largest eigenvalue of `M` in magnitude, or the program's scale if that is more.
     pub radius: f64,
     /// `εX`.
-    pub pull: Vec<f64>,
+    pub scaled_x: Vec<f64>,
     /// `ε(b − tr(AᵢX))`.
     pub gradient: Vec<f64>,
 }
@@ -58,7 +58,7 @@ impl Split {
                 vectors,
             })
             .collect();
-        let pull = data.assemble(|index, _| {
+        let scaled_x = data.assemble(|index, _| {
             let Spectrum {
                 values,
                 vectors,
@@ -70,13 +70,13 @@ impl Split {
         });
         let values = spectra.iter().flat_map(|spectrum| &spectrum.values);
         Some(Self {
-            radius: values.fold(0.1 * data.force, |radius, value| radius.max(value.abs())),
-            gradient: combine([(weights.epsilon, &data.bounds), (-1.0, &data.apply(&pull))]),
+            radius: values.fold(0.1 * data.dual_scale, |radius, value| radius.max(value.abs())),
+            gradient: combine([(weights.epsilon, &data.bounds), (-1.0, &data.apply(&scaled_x))]),
             weights,
             multipliers,
             spectra,
             ceiling,
-            pull,
+            scaled_x,
         })
     }
 
@@ -96,14 +96,14 @@ impl Split {
                 work += (slope * multiplier).abs();
             }
         }
-        let objective = dot(&data.cost, &self.pull).abs() + epsilon * data.force * data.size;
+        let objective = dot(&data.cost, &self.scaled_x).abs() + epsilon * data.dual_scale * data.size;
         let objective = objective + epsilon * dot(&data.bounds, &self.multipliers).abs();
         f64::max(f64::sqrt(squares), work / objective * self.scale(data))
     }
 
     /// The size of `εX`.
     pub fn scale(&self, data: &Data) -> f64 {
-        norm(&self.pull) + self.weights.epsilon * data.size
+        norm(&self.scaled_x) + self.weights.epsilon * data.size
     }
 
     /// The rounding error of `εX`.

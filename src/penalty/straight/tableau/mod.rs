@@ -7,25 +7,26 @@
 mod refine;
 
 use super::scaled::Scaled;
-use crate::linalg::sweep::{Sweeps, add_scaled, wide};
+use crate::linalg::blas::{add_scaled, wide};
+use crate::linalg::sweep::Sweeps;
 use crate::penalty::sparse::{Elimination, Lu, Product};
 
 /// A row within this relative distance of the span of the tight rows counts as lying in it.
 const DEPENDENT: f64 = 1e-10;
 /// A column whose row lies farther than this from that span is used unchecked: the check of the
-/// next motion would show its errors.
+/// next direction would show its errors.
 const CLEARLY_INDEPENDENT: f64 = 1e-3;
 /// A step of elimination costs about as much as this many multiplications in a dense loop.
 const ELIMINATION_COST: usize = 40;
 
 /// A change in the variables followed by one in every row's multiplier, and what it does to the
 /// rows' residuals.
-pub(super) struct Motion {
+pub(super) struct Direction {
     pub values: Vec<f64>,
     pub rates: Vec<f64>,
 }
 
-impl Motion {
+impl Direction {
     pub fn zero(scaled: &Scaled) -> Self {
         Self {
             values: vec![0.0; scaled.size() + scaled.bounds.len()],
@@ -46,21 +47,21 @@ pub(super) struct Tableau<'a> {
     lu: Lu,
     sweeps: Sweeps,
     /// The work that the sweeps may yet cause before a new factorisation would have been cheaper.
-    credit: usize,
+    work_left: usize,
     /// Whether the latest solution needed a correction, so that columns cannot be trusted either.
-    wary: bool,
+    inexact: bool,
     /// The column of the latest sweep.
-    column: Motion,
+    column: Direction,
     right: Vec<f64>,
-    spent: Vec<f64>,
+    scratch: Vec<f64>,
     correction: Vec<f64>,
 }
 
-/// The right side of `H·dx + Aᵀ·dλ + force = 0` and `U·dx = shift`.
+/// The right side of `H·dx + Aᵀ·dλ + gradient = 0` and `U·dx = shift`.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Load<'a> {
+pub(super) struct RightSide<'a> {
     /// Empty if it is zero.
-    pub force: &'a [f64],
+    pub gradient: &'a [f64],
     /// The rows whose shift is not zero.
     pub shifts: &'a [(usize, f64)],
 }
@@ -68,7 +69,7 @@ pub(super) struct Load<'a> {
 impl<'a> Tableau<'a> {
     /// The tableau with no row tight.
     pub fn new(scaled: &'a Scaled, ridge: &[f64]) -> Self {
-        let column = Motion::zero(scaled);
+        let column = Direction::zero(scaled);
         let mut tableau = Self {
             scaled,
             ridge: Vec::new(),
@@ -78,10 +79,10 @@ impl<'a> Tableau<'a> {
             elimination: Elimination::default(),
             lu: Lu::default(),
             sweeps: Sweeps::default(),
-            credit: 0,
-            wary: false,
+            work_left: 0,
+            inexact: false,
             right: column.values.clone(),
-            spent: column.values.clone(),
+            scratch: column.values.clone(),
             correction: column.values.clone(),
             column,
         };
@@ -96,25 +97,25 @@ impl<'a> Tableau<'a> {
         self.factorize();
     }
 
-    /// Makes a row tight, and changes `motion` so that it keeps the row's residual still. Returns
+    /// Makes a row tight, and changes `direction` so that it keeps the row's residual still. Returns
     /// false, and does neither, if the row depends on the tight ones.
-    pub fn tighten(&mut self, row: usize, motion: &mut Motion) -> bool {
+    pub fn tighten(&mut self, row: usize, direction: &mut Direction) -> bool {
         let (rows, size) = (&self.scaled.rows, self.scaled.size());
         self.renew_if_due();
-        self.spent.fill(0.0);
-        rows.add_to(row, 1.0, &mut self.spent);
+        self.scratch.fill(0.0);
+        rows.add_to(row, 1.0, &mut self.scratch);
         let mut column = self.solve_column(|sweep| rows.dot(row, sweep));
         column.values[size + row] = -1.0;
         let mut distance = self.distance(&column, rows.dot(row, &column.values));
-        if self.wary || distance < CLEARLY_INDEPENDENT {
-            self.refine(&mut column, Load::default());
+        if self.inexact || distance < CLEARLY_INDEPENDENT {
+            self.refine(&mut column, RightSide::default());
             distance = self.distance(&column, column.rates[row]);
         }
         let (independent, pivot) = (distance > DEPENDENT, rows.dot(row, &column.values));
         if independent {
             add_scaled(
-                &mut motion.values,
-                -motion.rates[row] / pivot,
+                &mut direction.values,
+                -direction.rates[row] / pivot,
                 &column.values,
             );
             self.sweeps.push(&column.values, pivot);
@@ -124,46 +125,46 @@ impl<'a> Tableau<'a> {
         independent
     }
 
-    /// Releases a row, and changes `motion` so that it moves the row's multiplier at `slope`.
-    pub fn release(&mut self, row: usize, slope: f64, motion: &mut Motion) {
+    /// Releases a row, and changes `direction` so that it moves the row's multiplier at `slope`.
+    pub fn release(&mut self, row: usize, slope: f64, direction: &mut Direction) {
         let index = self.scaled.size() + row;
         self.renew_if_due();
-        self.spent.fill(0.0);
-        self.spent[index] = 1.0;
+        self.scratch.fill(0.0);
+        self.scratch[index] = 1.0;
         let mut column = self.solve_column(|sweep| sweep[index]);
-        if self.wary || self.distance(&column, -column.values[index]) < CLEARLY_INDEPENDENT {
+        if self.inexact || self.distance(&column, -column.values[index]) < CLEARLY_INDEPENDENT {
             let shifts = &[(row, 1.0)];
-            self.refine(&mut column, Load { force: &[], shifts });
+            self.refine(&mut column, RightSide { gradient: &[], shifts });
         }
 
         self.tight[row] = false;
         let pivot = column.values[index];
         if pivot < 0.0 {
-            let factor = (slope - motion.values[index]) / pivot;
-            add_scaled(&mut motion.values, factor, &column.values);
+            let factor = (slope - direction.values[index]) / pivot;
+            add_scaled(&mut direction.values, factor, &column.values);
             self.sweeps.push(&column.values, pivot);
         } else {
             self.factorize();
         }
-        motion.values[index] = slope;
+        direction.values[index] = slope;
         self.column = column;
     }
 
     /// Applies the inverse to the vector in `spent`, given the inner product with that vector.
-    fn solve_column(&mut self, inner: impl Fn(&[f64]) -> f64) -> Motion {
-        let mut column = Motion {
+    fn solve_column(&mut self, inner: impl Fn(&[f64]) -> f64) -> Direction {
+        let mut column = Direction {
             values: std::mem::take(&mut self.column.values),
             rates: std::mem::take(&mut self.column.rates),
         };
-        self.lu.solve(&mut self.spent, &mut column.values);
+        self.lu.solve(&mut self.scratch, &mut column.values);
         let work = self.sweeps.apply(inner, &mut column.values);
-        self.credit = self.credit.saturating_sub(work + column.values.len());
+        self.work_left = self.work_left.saturating_sub(work + column.values.len());
         clear_loose(&self.tight, &mut column.values);
         column
     }
 
     fn renew_if_due(&mut self) {
-        if self.credit == 0 {
+        if self.work_left == 0 {
             self.factorize();
         }
     }
@@ -187,7 +188,7 @@ impl<'a> Tableau<'a> {
         for row in (0..self.tight.len()).filter(|&row| self.tight[row]) {
             self.elimination.set(size + row, rows.row(row));
         }
-        self.credit = ELIMINATION_COST * self.elimination.factorize(&mut self.lu);
+        self.work_left = ELIMINATION_COST * self.elimination.factorize(&mut self.lu);
         self.sweeps.clear();
     }
 }

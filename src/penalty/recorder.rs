@@ -2,36 +2,20 @@
 
 use std::time::Instant;
 
-use super::{Error, Event, Point, Settings};
+use super::ending::Halt;
+use super::{Event, Point, Settings};
 
 /// The path for drawing is thinned to stay below this many numbers (32 MB).
 const MAX_PATH_VALUES: usize = 4_000_000;
 
-/// Why a follower did not reach an optimum.
-#[derive(Debug)]
-pub(crate) enum Halt {
-    Infeasible,
-    Unbounded(&'static str),
-    Limit(String),
-    /// Rounding errors hid the way.
-    Lost(String),
-    Error(Error),
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
-        Self::Error(error)
-    }
-}
-
 /// Knots and points of a path, in the standard form's variables.
-pub(crate) struct Journal<'a> {
+pub(crate) struct Recorder<'a> {
     settings: &'a Settings,
     started: Instant,
     /// The indices into `settings.at` that the path has yet to reach, with the next one last.
     pending: Vec<usize>,
     /// For each constraint, whether the path runs along its boundary.
-    resting: Vec<bool>,
+    active: Vec<bool>,
     /// Of the points offered for drawing, every `stride`-th is kept.
     offered: usize,
     stride: usize,
@@ -40,7 +24,7 @@ pub(crate) struct Journal<'a> {
     pub path: Vec<Point>,
 }
 
-impl<'a> Journal<'a> {
+impl<'a> Recorder<'a> {
     pub fn new(settings: &'a Settings, constraints: usize, started: Instant) -> Self {
         let mut pending: Vec<usize> = (0..settings.at.len()).collect();
         pending.sort_by(|&a, &b| settings.at[b].total_cmp(&settings.at[a]));
@@ -48,7 +32,7 @@ impl<'a> Journal<'a> {
             settings,
             started,
             pending,
-            resting: vec![false; constraints],
+            active: vec![false; constraints],
             offered: 0,
             stride: 1,
             answers: vec![None; settings.at.len()],
@@ -59,7 +43,7 @@ impl<'a> Journal<'a> {
 
     /// Forgets the path so far, but not the time that it took.
     pub fn restart(&mut self) {
-        *self = Self::new(self.settings, self.resting.len(), self.started);
+        *self = Self::new(self.settings, self.active.len(), self.started);
     }
 
     /// The next weight at which the user wants the minimiser.
@@ -81,17 +65,17 @@ impl<'a> Journal<'a> {
     ///
     /// Knots are changes in this set, so they do not depend on which of several redundant
     /// constraints the follower happens to hold tight.
-    pub fn rest_on(&mut self, rho: f64, is_resting: impl Fn(usize) -> bool) -> bool {
+    pub fn set_active(&mut self, rho: f64, is_active: impl Fn(usize) -> bool) -> bool {
         let before = self.knots.len();
-        for (row, was_resting) in self.resting.iter_mut().enumerate() {
-            if is_resting(row) != *was_resting {
-                let event = if *was_resting {
+        for (row, was_active) in self.active.iter_mut().enumerate() {
+            if is_active(row) != *was_active {
+                let event = if *was_active {
                     Event::Escape
                 } else {
                     Event::Hit
                 };
                 self.knots.push((rho, event, row));
-                *was_resting ^= true;
+                *was_active ^= true;
             }
         }
         self.knots.len() > before
@@ -109,8 +93,13 @@ impl<'a> Journal<'a> {
         self.offered += 1;
     }
 
+    /// Whether every point that was offered has been kept.
+    pub fn is_complete(&self) -> bool {
+        self.stride == 1
+    }
+
     /// Reports progress, and halts if the listener or a limit says so.
-    pub fn proceed(&self, rho: f64) -> Result<(), Halt> {
+    pub fn checkpoint(&self, rho: f64) -> Result<(), Halt> {
         let settings = self.settings;
         settings.listener.report(rho, self.knots.len())?;
         if self.knots.len() > settings.max_knots {

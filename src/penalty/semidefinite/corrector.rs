@@ -1,4 +1,4 @@
-//! A point of the path, with what it takes to go on from there.
+//! From one point of the path to another: by the semismooth corrector, or else the interior one.
 
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -7,11 +7,11 @@ use super::data::Data;
 use super::dense::{combine, norm};
 use super::interior::{self, Iterate};
 use super::newton::{self, Linearization};
-use super::schedule::{Schedule, Weights};
-use super::verdict::smallest_eigenvalue;
+use super::regularization::{Regularization, Weights};
+use super::sample::{ConstraintState, Sample};
 
 /// The Newton steps allowed before the interior corrector takes over, and once it has had to.
-const PATIENCE: [usize; 2] = [15, 3];
+const MAX_NEWTON_STEPS: [usize; 2] = [15, 3];
 
 /// A constraint whose relative value is below this counts as met exactly.
 const ON_BOUNDARY: f64 = 1e-9;
@@ -19,48 +19,34 @@ const ON_BOUNDARY: f64 = 1e-9;
 /// The relative step in ρ over which slopes are read from the linearisation.
 const PROBE: f64 = 1e-6;
 
-/// One number for each constraint, and a last one for `−ν₁ ≤ 0`.
-#[derive(Clone)]
-pub(super) struct Readings {
-    pub multipliers: Vec<f64>,
-    /// `tr(AᵢX) − bᵢ`, and `−ν₁`.
-    pub values: Vec<f64>,
-}
-
-pub(super) struct Station {
+/// A point of the path, with what it takes to go on from there.
+pub(super) struct PathPoint {
     pub weights: Weights,
     pub x: Vec<f64>,
-    pub readings: Readings,
+    pub state: ConstraintState,
     /// How each constraint's value compares with zero: the paper's sets N, Z and P.
     pub sides: Vec<Ordering>,
-    /// The derivatives of the readings with ρ, where they could be found.
-    pub slopes: Option<Readings>,
+    /// The derivatives of that state with ρ, where they could be found.
+    pub slopes: Option<ConstraintState>,
     linearization: Linearization,
     /// Whether the interior corrector found this point.
     pub is_interior: bool,
     /// Where the interior corrector may start, and the ρ that this iterate has.
-    shadow: Option<Rc<(Iterate, f64)>>,
-}
-
-/// A point of the path, as it is kept.
-pub(super) struct Sample {
-    pub rho: f64,
-    pub x: Vec<f64>,
-    pub readings: Readings,
+    warm_start: Option<Rc<(Iterate, f64)>>,
 }
 
 /// What stays the same along a path, but for the release of ε.
-pub(super) struct Course<'a> {
+pub(super) struct Corrector<'a> {
     pub data: &'a Data,
-    pub schedule: Schedule,
+    pub regularization: Regularization,
     /// Tells when the time is up.
     pub hurry: &'a dyn Fn() -> bool,
 }
 
-impl Course<'_> {
+impl Corrector<'_> {
     /// The unconstrained minimum `X = −C/ε`, at ρ = 0.
-    pub fn start(&self) -> Option<Station> {
-        let weights = self.schedule.at(0.0);
+    pub fn start(&self) -> Option<PathPoint> {
+        let weights = self.regularization.at(0.0);
         self.settle(
             Linearization::at(self.data, vec![0.0; self.data.constraints()], weights)?,
             weights,
@@ -69,12 +55,12 @@ impl Course<'_> {
     }
 
     /// The point of the path at `rho`, reached from one before it.
-    pub fn advance(&self, from: &Station, rho: f64) -> Option<Station> {
-        let (data, weights) = (self.data, self.schedule.at(rho));
-        let patience = PATIENCE[usize::from(from.is_interior)];
-        let corrected = newton::correct(data, &from.linearization, weights, patience);
+    pub fn advance(&self, from: &PathPoint, rho: f64) -> Option<PathPoint> {
+        let (data, weights) = (self.data, self.regularization.at(rho));
+        let max_steps = MAX_NEWTON_STEPS[usize::from(from.is_interior)];
+        let corrected = newton::correct(data, &from.linearization, weights, max_steps);
         corrected
-            .and_then(|linearization| self.settle(linearization, weights, from.shadow.clone()))
+            .and_then(|linearization| self.settle(linearization, weights, from.warm_start.clone()))
             .or_else(|| self.advance_inside(from, weights))
     }
 
@@ -83,105 +69,105 @@ impl Course<'_> {
         &self,
         linearization: Linearization,
         weights: Weights,
-        shadow: Option<Rc<(Iterate, f64)>>,
-    ) -> Option<Station> {
-        let readings = linearization.readings(self.data, weights)?;
-        let x = linearization.matrix(self.data, weights, &readings);
-        Some(self.station(weights, x, readings, linearization, false, shadow))
+        warm_start: Option<Rc<(Iterate, f64)>>,
+    ) -> Option<PathPoint> {
+        let state = linearization.state(self.data, weights)?;
+        let x = linearization.matrix(self.data, weights, &state);
+        Some(self.point(weights, x, state, linearization, false, warm_start))
     }
 
-    fn advance_inside(&self, from: &Station, weights: Weights) -> Option<Station> {
+    fn advance_inside(&self, from: &PathPoint, weights: Weights) -> Option<PathPoint> {
         let data = self.data;
         let descend = |start| interior::correct(data, start, weights, self.hurry);
         let warm = from
-            .shadow
+            .warm_start
             .as_deref()
-            .and_then(|(shadow, rho)| descend(shadow.raised(data, weights.rho - rho)));
-        let descent = warm.or_else(|| {
-            let force = norm(&data.adjoint(from.readings.linear())) + data.force;
+            .and_then(|(warm_start, rho)| descend(warm_start.raised(data, weights.rho - rho)));
+        let minimiser = warm.or_else(|| {
+            let dual_scale = norm(&data.adjoint(from.state.linear())) + data.dual_scale;
             descend(Iterate::cold(
                 data,
                 weights.rho,
                 norm(&from.x) + data.size,
-                force,
+                dual_scale,
             ))
         })?;
 
-        let (x, mut multipliers) = (descent.end.matrix(data), descent.end.multipliers.clone());
+        let (x, mut multipliers) = (minimiser.end.matrix(data), minimiser.end.multipliers.clone());
         let linearization = Linearization::at(data, multipliers.clone(), weights)?;
         let mut values = combine([(1.0, &data.apply(&x)), (-1.0, &data.bounds)]);
-        values.push(-smallest_eigenvalue(data, &x)?);
-        multipliers.push(descent.end.trace(data));
-        let shadow = Some(Rc::new((descent.shadow, weights.rho)));
-        Some(self.station(
+        values.push(-data.smallest_eigenvalue(&x)?);
+        multipliers.push(minimiser.end.trace(data));
+        let warm_start = Some(Rc::new((minimiser.warm_start, weights.rho)));
+        Some(self.point(
             weights,
             x,
-            Readings {
+            ConstraintState {
                 multipliers,
                 values,
             },
             linearization,
             true,
-            shadow,
+            warm_start,
         ))
     }
 
-    fn station(
+    fn point(
         &self,
         weights: Weights,
         x: Vec<f64>,
-        readings: Readings,
+        state: ConstraintState,
         linearization: Linearization,
         is_interior: bool,
-        shadow: Option<Rc<(Iterate, f64)>>,
-    ) -> Station {
-        let sides = self.sides(weights.rho, &x, &readings);
+        warm_start: Option<Rc<(Iterate, f64)>>,
+    ) -> PathPoint {
+        let sides = self.sides(weights.rho, &x, &state);
         let slopes = (!is_interior)
-            .then(|| self.slopes(&linearization, weights.rho, &readings))
+            .then(|| self.slopes(&linearization, weights.rho, &state))
             .flatten();
-        Station {
+        PathPoint {
             weights,
             x,
-            readings,
+            state,
             sides,
             slopes,
             linearization,
             is_interior,
-            shadow,
+            warm_start,
         }
     }
 
-    /// A constraint is off its boundary if its value outweighs what its multiplier has to spare.
-    fn sides(&self, rho: f64, x: &[f64], readings: &Readings) -> Vec<Ordering> {
+    /// A constraint is off its boundary if its value outweighs its multiplier's slack.
+    fn sides(&self, rho: f64, x: &[f64], state: &ConstraintState) -> Vec<Ordering> {
         let (data, size) = (self.data, self.data.size + norm(x));
         let side = |(i, (&value, &multiplier)): (usize, (&f64, &f64))| {
             let norm = data.norms.get(i).unwrap_or(&1.0);
-            let spare = if value > 0.0 {
+            let slacks = if value > 0.0 {
                 rho - multiplier
             } else {
                 multiplier - data.floor(i, rho)
             };
             let off = value.abs() / (norm * size)
-                > ON_BOUNDARY.max(spare * norm / (data.force + multiplier.abs() * norm));
+                > ON_BOUNDARY.max(slacks * norm / (data.dual_scale + multiplier.abs() * norm));
             if off {
                 value.total_cmp(&0.0)
             } else {
                 Ordering::Equal
             }
         };
-        readings
+        state
             .values
             .iter()
-            .zip(&readings.multipliers)
+            .zip(&state.multipliers)
             .enumerate()
             .map(side)
             .collect()
     }
 
     /// A difference on the linearisation is as good as a derivative, and settles ties among the bounds.
-    fn slopes(&self, linearization: &Linearization, rho: f64, here: &Readings) -> Option<Readings> {
+    fn slopes(&self, linearization: &Linearization, rho: f64, here: &ConstraintState) -> Option<ConstraintState> {
         let step = PROBE * rho.max(self.unit());
-        let ahead = linearization.readings(self.data, self.schedule.at(rho + step))?;
+        let ahead = linearization.state(self.data, self.regularization.at(rho + step))?;
         let slope = |ahead: &[f64], here: &[f64]| {
             ahead
                 .iter()
@@ -189,7 +175,7 @@ impl Course<'_> {
                 .map(|(a, b)| (a - b) / step)
                 .collect()
         };
-        Some(Readings {
+        Some(ConstraintState {
             multipliers: slope(&ahead.multipliers, &here.multipliers),
             values: slope(&ahead.values, &here.values),
         })
@@ -198,32 +184,32 @@ impl Course<'_> {
     /// A ρ below which the penalties cannot move `X` by its own size.
     pub fn unit(&self) -> f64 {
         let data = self.data;
-        (data.force + self.schedule.at(0.0).epsilon * data.size)
+        (data.dual_scale + self.regularization.at(0.0).epsilon * data.size)
             / (1.0 + data.norms.iter().sum::<f64>())
     }
 
-    /// The point at a `rho` so near to a station that its linearisation gives it.
-    pub fn beside(&self, station: &Station, rho: f64) -> Sample {
-        let weights = self.schedule.at(rho);
-        match station
+    /// The point at a `rho` so near to a point that its linearisation gives it.
+    pub fn beside(&self, point: &PathPoint, rho: f64) -> Sample {
+        let weights = self.regularization.at(rho);
+        match point
             .slopes
             .as_ref()
-            .and_then(|_| station.linearization.readings(self.data, weights))
+            .and_then(|_| point.linearization.state(self.data, weights))
         {
-            Some(readings) => Sample {
+            Some(state) => Sample {
                 rho,
-                x: station.linearization.matrix(self.data, weights, &readings),
-                readings,
+                x: point.linearization.matrix(self.data, weights, &state),
+                state,
             },
             None => Sample {
                 rho,
-                ..station.into()
+                ..point.into()
             },
         }
     }
 }
 
-impl Station {
+impl PathPoint {
     pub fn rho(&self) -> f64 {
         self.weights.rho
     }
@@ -237,24 +223,12 @@ impl Station {
     }
 }
 
-impl Readings {
-    /// λ, without the multiplier of `ν₁`.
-    pub fn linear(&self) -> &[f64] {
-        &self.multipliers[..self.multipliers.len() - 1]
-    }
-
-    /// `ν₁`.
-    pub fn smallest_eigenvalue(&self) -> f64 {
-        -self.values[self.values.len() - 1]
-    }
-}
-
-impl From<&Station> for Sample {
-    fn from(station: &Station) -> Self {
+impl From<&PathPoint> for Sample {
+    fn from(point: &PathPoint) -> Self {
         Self {
-            rho: station.rho(),
-            x: station.x.clone(),
-            readings: station.readings.clone(),
+            rho: point.rho(),
+            x: point.x.clone(),
+            state: point.state.clone(),
         }
     }
 }

@@ -1,30 +1,31 @@
-//! A stride along ρ, from knot to knot.
+//! A step along ρ, from knot to knot.
 
 use super::knots::{Crossing, NEAR};
-use super::station::{Course, Sample, Station};
+use super::corrector::{Corrector, PathPoint};
+use super::sample::Sample;
 use crate::penalty::{Result, Settings};
 
 /// After this many points in a row that have placed no knot, the slopes are not believed.
 const MISSES: i32 = 4;
 
-pub(super) struct Walk<'a> {
-    pub course: Course<'a>,
-    pub here: Station,
+pub(super) struct Stepper<'a> {
+    pub corrector: Corrector<'a>,
+    pub here: PathPoint,
     pub knots: Vec<Crossing>,
     settings: &'a Settings,
     record: &'a mut dyn FnMut(Sample),
 }
 
-impl<'a> Walk<'a> {
+impl<'a> Stepper<'a> {
     pub fn new(
-        course: Course<'a>,
+        corrector: Corrector<'a>,
         settings: &'a Settings,
         record: &'a mut dyn FnMut(Sample),
     ) -> Option<Self> {
-        let here = course.start()?;
+        let here = corrector.start()?;
         record(Sample::from(&here));
         Some(Self {
-            course,
+            corrector,
             here,
             knots: Vec::new(),
             settings,
@@ -33,22 +34,22 @@ impl<'a> Walk<'a> {
     }
 
     /// Goes on to `goal`. Gives the reason if it has to stop short.
-    pub fn stride(&mut self, goal: f64) -> Result<Option<&'static str>> {
-        // Stations that lie beyond a knot not yet placed, with the nearest on top.
-        let mut ahead: Vec<Station> = Vec::new();
+    pub fn advance_to(&mut self, goal: f64) -> Result<Option<&'static str>> {
+        // Points that lie beyond a knot not yet placed, with the nearest on top.
+        let mut ahead: Vec<PathPoint> = Vec::new();
         let mut misses = 0;
         while self.here.rho() < goal {
             self.settings
                 .listener
                 .report(self.here.rho(), self.knots.len())?;
-            if (self.course.hurry)() {
+            if (self.corrector.hurry)() {
                 return Ok(Some("the time limit was reached"));
             }
             let rho = match ahead
                 .pop()
-                .map(|next| (self.course.crossings(&self.here, &next), next))
+                .map(|next| (self.corrector.crossings(&self.here, &next), next))
             {
-                None => self.aim(goal, misses),
+                None => self.next_rho(goal, misses),
                 Some((Err(between), next)) => {
                     let middle = self.here.rho().midpoint(next.rho());
                     ahead.push(next);
@@ -70,9 +71,9 @@ impl<'a> Walk<'a> {
                 }
             };
             misses += 1;
-            match self.course.advance(&self.here, rho) {
-                Some(station) => ahead.push(station),
-                None if (self.course.hurry)() => {}
+            match self.corrector.advance(&self.here, rho) {
+                Some(point) => ahead.push(point),
+                None if (self.corrector.hurry)() => {}
                 None => return Ok(Some("rounding stopped the corrector")),
             }
         }
@@ -80,9 +81,9 @@ impl<'a> Walk<'a> {
     }
 
     /// The next ρ to visit: the goal, unless one that was asked for or a knot comes first.
-    fn aim(&self, goal: f64, misses: i32) -> f64 {
+    fn next_rho(&self, goal: f64, misses: i32) -> f64 {
         let rho = self.here.rho();
-        // A knot that keeps receding must not hold the walk back.
+        // A knot that keeps receding must not hold the path back.
         let least = if misses > MISSES {
             (rho + NEAR * goal) * (1.0 + NEAR * 4f64.powi(misses - MISSES))
         } else {
@@ -95,13 +96,13 @@ impl<'a> Walk<'a> {
             .copied()
             .filter(|&asked| asked > rho);
         asked.fold(
-            self.course.foresee(&self.here).max(least).min(goal),
+            self.corrector.predict_knot(&self.here).max(least).min(goal),
             f64::min,
         )
     }
 
-    /// Records the knots up to the next station, and moves there.
-    fn pass(&mut self, crossings: Vec<Crossing>, next: Station) {
+    /// Records the knots up to the next point, and moves there.
+    fn pass(&mut self, crossings: Vec<Crossing>, next: PathPoint) {
         for tied in crossings.chunk_by(|a, b| a.rho == b.rho) {
             let rho = tied[0].rho;
             if self.here.rho() < rho && rho < next.rho() {
@@ -110,7 +111,7 @@ impl<'a> Walk<'a> {
                 } else {
                     &next
                 };
-                (self.record)(self.course.beside(nearer, rho));
+                (self.record)(self.corrector.beside(nearer, rho));
             }
         }
         self.knots.extend(crossings);

@@ -1,4 +1,4 @@
-//! How `X` answers a change in the multipliers. Both correctors linearise to this form.
+//! The derivative of `X` with the multipliers. Both correctors linearise to this form.
 
 use std::ops::Range;
 
@@ -12,12 +12,12 @@ use crate::linalg::vectorised;
 const SLAB: usize = 1 << 16;
 
 /// The map `E ↦ Q (Ω ∘ QᵀEQ) Qᵀ`, block by block: each entry is weighted in an orthonormal basis.
-pub(super) struct Response {
+pub(super) struct Jacobian {
     /// `Q` and `Ω` of each block. A zero on the diagonal of `Ω` has only zeros after it.
     pub blocks: Vec<(Mat<f64>, Mat<f64>)>,
 }
 
-impl Response {
+impl Jacobian {
     pub fn apply(&self, data: &Data, change: &[f64]) -> Vec<f64> {
         data.assemble(|index, block| {
             let (basis, weights) = &self.blocks[index];
@@ -28,7 +28,7 @@ impl Response {
         })
     }
 
-    /// The matrix of `tr(Aᵢ · response(Aⱼ))`, at a cost that falls with the number of zero weights.
+    /// The matrix of `tr(Aᵢ · jacobian(Aⱼ))`, at a cost that falls with the number of zero weights.
     pub fn schur(&self, data: &Data) -> Mat<f64> {
         let mut schur = Mat::zeros(data.constraints(), data.constraints());
         for (block, (basis, weights)) in data.blocks.iter().zip(&self.blocks) {

@@ -20,7 +20,7 @@ pub(super) fn undefined_at(standard: &Standard, x: &[f64]) -> Option<Option<usiz
 }
 
 /// Refuses a function that curves the wrong way at `x`, or whose gradient is not its own.
-pub(super) fn audit(standard: &Standard, x: &[f64]) -> Result<()> {
+pub(super) fn spot_check(standard: &Standard, x: &[f64]) -> Result<()> {
     let place = || {
         let shown = &x[..x.len().min(6)];
         format!(
@@ -62,7 +62,7 @@ fn is_convex_at(term: &Term, x: &[f64]) -> bool {
 }
 
 /// Compares the slope in one irregular direction with central differences. Their own error is
-/// estimated by halving the step, and is given the benefit of the doubt.
+/// estimated by halving the step, and is allowed for.
 fn gradient_fits(term: &Term, x: &[f64], step: f64) -> bool {
     let size = |j: usize| if x[j] == 0.0 { 1.0 } else { x[j].abs() };
     let direction: Vec<f64> = (0..x.len())
@@ -83,9 +83,9 @@ fn gradient_fits(term: &Term, x: &[f64], step: f64) -> bool {
     });
     let [far_back, back, here, ahead, far_ahead] = [-1.0, -0.5, 0.0, 0.5, 1.0].map(value_at);
     let (coarse, fine) = (0.5 * (far_ahead - far_back), ahead - back);
-    let bend = (far_ahead + far_back - 2.0 * here).abs();
+    let deviation = (far_ahead + far_back - 2.0 * here).abs();
     let rounding = 1e-12 * (here.abs() + term.offset());
-    let doubt = AGREEMENT * terms + 2.0 * (coarse - fine).abs() + bend + rounding;
+    let allowed = AGREEMENT * terms + 2.0 * (coarse - fine).abs() + deviation + rounding;
     // Values that differ by less than their last digit, or leave the domain, prove nothing.
-    fine == 0.0 && bend == 0.0 || !doubt.is_finite() || (fine - slope).abs() <= doubt
+    fine == 0.0 && deviation == 0.0 || !allowed.is_finite() || (fine - slope).abs() <= allowed
 }

@@ -12,7 +12,7 @@ pub(super) struct Weights {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Schedule {
+pub(super) enum Regularization {
     /// The paper's `exp(−rate · ρ)`.
     Exponential { rate: f64 },
     /// `start · min(1, (until/ρ)²)`, where `until` is infinite until the path is feasible.
@@ -22,12 +22,12 @@ pub(super) enum Schedule {
     Held { start: f64, until: f64 },
 }
 
-impl Schedule {
+impl Regularization {
     pub fn new(data: &Data, decay: Option<f64>) -> Self {
         match decay {
             Some(rate) => Self::Exponential { rate },
             None => Self::Held {
-                start: round_up(data.force / data.size),
+                start: round_up(data.dual_scale / data.size),
                 until: f64::INFINITY,
             },
         }
@@ -66,7 +66,7 @@ fn round_up(value: f64) -> f64 {
         .unwrap_or(value)
 }
 
-impl fmt::Display for Schedule {
+impl fmt::Display for Regularization {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str("ε(ρ)‖X‖²/2 with ε(ρ) = ")?;
         match *self {
