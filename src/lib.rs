@@ -67,4 +67,4 @@ pub use select::Schedule;
 pub use snapshot::program::ProgramPath;
 pub use snapshot::{Frame, Manifest, PathWriter};
 pub use store::Store;
-pub use text::Table;
+pub use text::{Table, TableLabels};

@@ -34,4 +34,3 @@ impl From<Error> for Halt {
         Self::Error(error)
     }
 }
-

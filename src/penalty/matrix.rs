@@ -127,5 +127,7 @@ impl From<&Matrix> for SparseMatrix {
 
 fn not_finite(row: usize, column: usize, value: f64) -> Error {
     let (row, column) = (row + 1, column + 1);
-    Error::Invalid(format!("row {row}, column {column} of the matrix is {value}"))
+    Error::Invalid(format!(
+        "row {row}, column {column} of the matrix is {value}"
+    ))
 }

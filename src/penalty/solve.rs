@@ -41,7 +41,9 @@ pub(super) fn follow(
     }
     let outcome = std::mem::replace(&mut ending.outcome, Ok(())).and_then(|()| {
         let check = standard.check(&ending.x, &ending.multipliers, &ending.sizes);
-        check.map_err(|fault| Halt::Numerical(format!("the end of the path is not optimal: {fault}")))
+        check.map_err(|fault| {
+            Halt::Numerical(format!("the end of the path is not optimal: {fault}"))
+        })
     });
     let (status, reason) = verdict(outcome)?;
     let rho = close(&mut recorder, &ending, status);
@@ -100,7 +102,7 @@ pub(super) fn follow(
             .chain(ending.warning.map(Into::into))
             .collect(),
         solve_seconds: 0.0,
- is_polyline,
+        is_polyline,
     };
     solution.solve_seconds = started.elapsed().as_secs_f64();
     Ok(solution)

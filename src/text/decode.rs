@@ -5,11 +5,14 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::read::MultiGzDecoder;
 
 use super::Fault;
 
 /// The largest text file. It holds some ten million numbers, more than the dense solvers can use.
 const MAX_BYTES: u64 = 256 << 20;
+
+const GZIP: [u8; 2] = [0x1f, 0x8b];
 
 /// Decoded text, without a byte-order mark and with `\n` for every line end.
 #[derive(Debug)]
@@ -21,15 +24,17 @@ pub(crate) struct Text {
 
 impl Text {
     pub fn read(path: &Path) -> io::Result<Self> {
-        let too_large = || Fault::new(format!("the file is larger than {} MiB", MAX_BYTES >> 20));
         let file = File::open(path)?;
         if file.metadata()?.len() > MAX_BYTES {
-            return Err(too_large().into());
+            return Err(too_large());
         }
-        // A pipe does not know its length.
-        let mut bytes = Vec::new();
-        if file.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
-            return Err(too_large().into());
+        let mut bytes = read_within_limit(file)?;
+        if bytes.starts_with(&GZIP) {
+            let damaged = |error: io::Error| match error.kind() {
+                io::ErrorKind::InvalidData | io::ErrorKind::OutOfMemory => error,
+                _ => Fault::new(format!("the gzip data are cut short or damaged: {error}")).into(),
+            };
+            bytes = read_within_limit(MultiGzDecoder::new(&bytes[..])).map_err(damaged)?;
         }
         Ok(Self::decode(&bytes)?)
     }
@@ -44,8 +49,12 @@ impl Text {
                     "this is a workbook or an archive: save it as plain text or CSV",
                 ));
             }
-            [0x1f, 0x8b, ..] => {
-                return Err(Fault::new("the file is compressed: unpack it with gunzip"));
+            [0x1f, 0x8b, ..]
+            | [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..]
+            | [0xfd, b'7', b'z', ..] => {
+                return Err(Fault::new(
+                    "only one layer of gzip is read: unpack the file",
+                ));
             }
             [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes)?,
             [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes)?,
@@ -95,6 +104,19 @@ impl From<&str> for Text {
             warning: None,
         }
     }
+}
+
+/// Neither a pipe nor compressed data know their length.
+fn read_within_limit(source: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if source.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
+        return Err(too_large());
+    }
+    Ok(bytes)
+}
+
+fn too_large() -> io::Error {
+    Fault::new(format!("the file is larger than {} MiB", MAX_BYTES >> 20)).into()
 }
 
 /// UTF-16, known by its mark or else by the zero bytes that ASCII characters have in it.
@@ -155,7 +177,7 @@ mod tests {
     fn other_files_are_named() {
         let cause = |bytes: &[u8]| Text::decode(bytes).unwrap_err().cause;
         assert!(cause(b"PK\x03\x04....").contains("workbook"));
-        assert!(cause(b"\x1f\x8b\x08").contains("gunzip"));
+        assert!(cause(b"\x1f\x8b\x08").contains("unpack"));
         assert!(cause(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR").contains("not a text file"));
         assert!(cause(b"\xff\xfe1\x002").contains("cut short"));
     }

@@ -35,6 +35,19 @@ impl Fault {
         }
     }
 
+    /// A text that was copied along with its Markdown fence fails in ways that hide that cause.
+    pub fn or_fence_in(self, text: &str) -> Self {
+        let fence = text
+            .lines()
+            .position(|line| line.trim_start().starts_with("```"));
+        fence.map_or(self, |index| {
+            Self::on_line(
+                index + 1,
+                "this is a Markdown fence: remove the lines with ```",
+            )
+        })
+    }
+
     /// A fault at byte `offset` of `text`.
     pub fn at_offset(text: &str, offset: usize, cause: impl Into<String>) -> Self {
         let before = &text[..text.floor_char_boundary(offset)];

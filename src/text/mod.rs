@@ -12,4 +12,4 @@ pub(crate) use decode::Text;
 pub(crate) use fault::{Fault, nearest, printable, quoted};
 pub(crate) use number::{parse_number, rounded, short};
 pub(crate) use sheet::Sheet;
-pub use table::Table;
+pub use table::{Table, TableLabels};

@@ -8,9 +8,10 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use clap::builder::BoolishValueParser;
 use serde::Serialize;
 use tvpath::penalty::{self, Listener, Matrix, Progress, Settings, Solution, Status};
-use tvpath::{ProgramPath, Store, Table};
+use tvpath::{ProgramPath, Store, Table, TableLabels};
 
 use super::console::Rounded;
 use super::{Console, Failure, Outcome, names, values};
@@ -71,6 +72,36 @@ impl PathOptions {
         });
         settings
     }
+}
+
+/// The options that settle what labels a matrix has.
+#[derive(clap::Args)]
+struct LabelOptions {
+    /// Whether the matrix has a header, even one of numbers [default: as its layout shows]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    header: Option<bool>,
+
+    /// Whether its first column names the rows, even by numbers [default: as its layout shows]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    row_names: Option<bool>,
+}
+
+impl LabelOptions {
+    fn read(&self, file: &Path, companion: Option<&Table>) -> Result<Table, Failure> {
+        let mut labels = TableLabels::default();
+        (labels.header, labels.row_names) = (self.header, self.row_names);
+        Ok(Table::read_labelled(file, labels, companion)?)
+    }
+}
+
+/// A table's warnings, each with the option that settles it. `prefix` begins those options' names.
+fn table_warnings(file: &Path, table: &Table, prefix: &str) -> Vec<String> {
+    let advised = |warning: String| match warning.rsplit(' ').next() {
+        Some("header") => format!("{warning}: give {prefix}header yes or no"),
+        Some("rows") => format!("{warning}: give {prefix}row-names yes or no"),
+        _ => warning,
+    };
+    warnings(file, table.warnings()).map(advised).collect()
 }
 
 fn listener(console: &Console, message: fn(Progress) -> String) -> Listener {

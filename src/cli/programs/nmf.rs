@@ -3,11 +3,11 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use tvpath::Table;
 use tvpath::penalty::{NmfSettings, nmf};
 
 use super::{
-    Console, Destination, Failure, Outcome, Rounded, listener, matrix, refusal, values, warnings,
+    Console, Destination, Failure, LabelOptions, Outcome, Rounded, listener, matrix, refusal,
+    table_warnings, values,
 };
 
 /// Factorise a matrix into two that are not negative
@@ -41,12 +41,17 @@ pub(in crate::cli) struct Arguments {
     /// The folder for V.csv and W.csv [default: out/NAME, after the input]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
+
+    #[command(flatten)]
+    labels: LabelOptions,
 }
 
 impl Arguments {
     pub fn run(self, console: &Console) -> Result<Outcome, Failure> {
-        let table = Table::read(&self.x)?;
-        warnings(&self.x, table.warnings()).for_each(|warning| console.notice(warning));
+        let table = self.labels.read(&self.x, None)?;
+        table_warnings(&self.x, &table, "--")
+            .iter()
+            .for_each(|warning| console.notice(warning));
         let destination = Destination::new(self.output.as_deref(), &[&self.x], ["V.csv", "W.csv"])?;
 
         let factors = nmf(&matrix(&table)?, self.rank.get(), &self.settings(console))

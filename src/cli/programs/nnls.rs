@@ -3,10 +3,13 @@
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
+use clap::builder::BoolishValueParser;
 use tvpath::penalty::{Solution, nnls};
 use tvpath::{ProgramPath, Table};
 
-use super::{Console, Failure, Outcome, PathOptions, matrix, refusal, warnings};
+use super::{
+    Console, Failure, LabelOptions, Outcome, PathOptions, matrix, refusal, table_warnings,
+};
 
 /// Fit least squares with coefficients that are not negative
 ///
@@ -24,20 +27,40 @@ pub(in crate::cli) struct Arguments {
 
     #[command(flatten)]
     options: PathOptions,
+
+    #[command(flatten)]
+    labels: LabelOptions,
+
+    /// As --header, for b
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    b_header: Option<bool>,
+
+    /// As --row-names, for b
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    b_row_names: Option<bool>,
 }
 
 impl Arguments {
     pub fn run(self, console: &Console) -> Result<Outcome, Failure> {
-        let a = Table::read(&self.a)?;
-        let b = a.read_companion(&self.b)?;
-        self.check_fit(&a, &b)?;
+        let a = self.labels.read(&self.a, None)?;
+        let b_labels = LabelOptions {
+            header: self.b_header,
+            row_names: self.b_row_names,
+        };
+        let b = b_labels.read(&self.b, Some(&a))?;
+        let warnings = [
+            table_warnings(&self.a, &a, "--"),
+            table_warnings(&self.b, &b, "--b-"),
+        ]
+        .concat();
+        // A doubt about the labels is the likely cause of a misfit.
+        self.check_fit(&a, &b)
+            .inspect_err(|_| warnings.iter().for_each(|warning| console.notice(warning)))?;
         let destination = self.options.destination(&[&self.a, &self.b])?;
 
         let mut solution = nnls(&matrix(&a)?, b.values(), &self.options.settings(console))
             .map_err(refusal(&self.a))?;
-        solution
-            .warnings
-            .extend(warnings(&self.a, a.warnings()).chain(warnings(&self.b, b.warnings())));
+        solution.warnings.extend(warnings);
         if let Some(names) = a.column_names() {
             rename(&mut solution, names);
         }
@@ -66,7 +89,7 @@ impl Arguments {
             }
             (_, 1) | (1, _) => return Ok(()),
             (_, 2) => format!(
-                "{b_name} has 2 columns, and b is one: if those are decimal commas, make `sep=;` its first line"
+                "{b_name} has 2 columns, and b is one: if those are decimal commas, make `sep=;` its first line, and if the first names the rows, give --b-row-names yes"
             ),
             (_, columns) => format!("{b_name} has {columns} columns, and b is one"),
         };

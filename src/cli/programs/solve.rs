@@ -23,11 +23,12 @@ A problem file:
 ///
 /// For every weight ρ ≥ 0, minimises f(x) + ρ Σ |g(x)| + ρ Σ max(0, h(x)), where g = 0 and h ≤ 0 are the
 /// constraints. The path runs from the unconstrained minimum to the constrained one. The program may be
-/// linear, quadratic, quadratically constrained, geometric or semidefinite.
+/// linear, quadratic, quadratically constrained, geometric or semidefinite, or any smooth
+/// convex formula with exp and log.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(in crate::cli) struct Arguments {
-    /// The program: .toml, .json, .qps, .mps or .dat-s
+    /// The program: .toml, .json, .qps, .mps or .dat-s, with .gz after it if compressed
     file: PathBuf,
 
     #[command(flatten)]

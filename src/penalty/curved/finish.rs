@@ -62,7 +62,8 @@ fn relax(tracer: &mut Tracer, checkpoint: impl Fn() -> Result<(), Halt>) -> Resu
         let (curve, here) = (&tracer.curve, &tracer.here);
         let offsets = (0..here.x.len()).map(|j| curve.start.offset(&here.x, j).abs());
         let distance = offsets.fold(0.0, f64::max);
-        if curve.ridge(here.time) * distance <= NEGLIGIBLE * here.gradient_scale || -here.time < LEAST_SHARE
+        if curve.ridge(here.time) * distance <= NEGLIGIBLE * here.gradient_scale
+            || -here.time < LEAST_SHARE
         {
             break;
         }

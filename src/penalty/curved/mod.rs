@@ -1,11 +1,11 @@
 //! The path of a program that is not quadratic, which curves between its knots.
 
-mod spot_check;
 mod curve;
 mod finish;
 mod forms;
-mod start;
 mod point;
+mod spot_check;
+mod start;
 mod tracer;
 
 use start::Start;

@@ -2,8 +2,8 @@
 
 use super::curve::{Curve, Phase};
 use super::forms::Singular;
-use super::start::Start;
 use super::point::PathPoint;
+use super::start::Start;
 use crate::linalg::blas::add_scaled;
 use crate::penalty::ending::Halt;
 use crate::penalty::side::Side;
@@ -44,7 +44,9 @@ impl<'a> Tracer<'a> {
             least_length: (LEAST_SHARE_OF_EXTENT * extent).max(standard.least_size()),
         };
         // At ρ = 0 the sides do not move the point, so they are read off once it is exact.
-        let exact = curve.correct(0.0, x, vec![0.0; count], 0.0).map_err(breakdown)?;
+        let exact = curve
+            .correct(0.0, x, vec![0.0; count], 0.0)
+            .map_err(breakdown)?;
         let side = |&value: &f64| {
             if value > 0.0 {
                 Side::Above
@@ -89,7 +91,9 @@ impl<'a> Tracer<'a> {
             }
             match self.correct_in_place() {
                 Ok(point) if self.curve.phase == Phase::Relax && self.is_far_from(&point) => {
-                    return Err(Halt::Numerical("the proximal term is lost in rounding".into()));
+                    return Err(Halt::Numerical(
+                        "the proximal term is lost in rounding".into(),
+                    ));
                 }
                 Ok(point) => {
                     self.here = point;
@@ -134,13 +138,18 @@ impl<'a> Tracer<'a> {
             add_scaled(&mut x, step, &here.velocity);
             add_scaled(&mut multipliers, step, &here.rates);
             let step_length = step * start.length(&here.velocity);
-            let Ok(next) = self.curve.correct(time, x.clone(), multipliers, step_length) else {
+            let Ok(next) = self
+                .curve
+                .correct(time, x.clone(), multipliers, step_length)
+            else {
                 step /= 4.0;
                 self.step = step;
                 continue;
             };
             add_scaled(&mut x, -1.0, &next.x);
-            let allowed = deviation * step_length + NEGLIGIBLE_CORRECTION * self.curve.length(&next.x) + f64::MIN_POSITIVE;
+            let allowed = deviation * step_length
+                + NEGLIGIBLE_CORRECTION * self.curve.length(&next.x)
+                + f64::MIN_POSITIVE;
             let error_ratio = start.length(&x) / allowed;
             if error_ratio > 1.0 {
                 step *= (0.7 / error_ratio).max(0.1);
@@ -155,8 +164,10 @@ impl<'a> Tracer<'a> {
                     0.0
                 };
                 self.step = (0.7 * step / error_ratio).min(longest.max(GROWTH * step));
-                self.curve.least_length =
-                    self.curve.least_length.max(LEAST_SHARE_OF_EXTENT * start.length(&next.x));
+                self.curve.least_length = self
+                    .curve
+                    .least_length
+                    .max(LEAST_SHARE_OF_EXTENT * start.length(&next.x));
                 return Ok(std::mem::replace(&mut self.here, next));
             }
         }

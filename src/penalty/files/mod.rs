@@ -34,6 +34,7 @@ pub struct ProblemFile {
 
 impl ProblemFile {
     /// Reads a file whose name ends in `.toml`, `.json`, `.qps`, `.mps` or `.dat-s`, in either case.
+    /// It may be compressed, with `.gz` after that.
     ///
     /// # Errors
     ///
@@ -51,12 +52,13 @@ impl ProblemFile {
             path: path.to_owned(),
             cause,
         })?;
-        let extension = path
-            .extension()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
-        let mut file = match extension.as_str() {
+        let name = path.to_string_lossy().to_lowercase();
+        let extension = name
+            .trim_end_matches(".gz")
+            .rsplit('.')
+            .next()
+            .unwrap_or_default();
+        let mut file = match extension {
             "toml" => document::parse_toml(&text.content),
             "json" => document::parse_json(&text.content),
             "dat-s" => sdpa::parse(&text.content),
@@ -65,7 +67,7 @@ impl ProblemFile {
                 "the name must end in .toml, .json, .qps, .mps or .dat-s, to tell the format",
             )),
         }
-        .map_err(placed)?;
+        .map_err(|fault| placed(fault.or_fence_in(&text.content)))?;
         file.warnings.extend(text.warning);
         Ok(file)
     }

@@ -100,7 +100,10 @@ impl Program {
     ) -> Result<()> {
         let (rows, columns, size) = (matrix.rows(), matrix.columns(), self.variables().len());
         let cause = if rows != side.len() {
-            format!("{name} has {rows} rows, but {side_name} has {} entries", side.len())
+            format!(
+                "{name} has {rows} rows, but {side_name} has {} entries",
+                side.len()
+            )
         } else if columns != size {
             format!("{name} has {columns} columns, but there are {size} variables")
         } else {

@@ -11,3 +11,4 @@ pub use function::{Function, Smooth};
 pub use posynomial::Posynomial;
 pub use program::{Constraint, Program, Relation};
 pub use quadratic::Quadratic;
+pub(crate) use quadratic::are_mirror_images;

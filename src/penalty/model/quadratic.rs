@@ -57,6 +57,8 @@ impl Quadratic {
 pub(crate) fn are_mirror_images(entry: f64, mirror: f64, diagonal: [f64; 2]) -> bool {
     /// A product such as `BᵀB`, in single precision or printed with seven digits, is off by less.
     const ROUNDING: f64 = 1e-6;
-    let size = entry.abs().max(diagonal[0].abs().sqrt() * diagonal[1].abs().sqrt());
+    let size = entry
+        .abs()
+        .max(diagonal[0].abs().sqrt() * diagonal[1].abs().sqrt());
     (entry - mirror).abs() <= ROUNDING * size
 }

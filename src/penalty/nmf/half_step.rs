@@ -20,7 +20,12 @@ const MAX_BATCH: usize = 64;
 const WORK_PER_CHECKPOINT: usize = 100_000_000;
 
 /// The nonnegative `W` that minimises `‖x − fixedᵀ·W‖`. No column of it is worse than in `old`.
-pub(super) fn half_step(fixed: MatRef<f64>, x: MatRef<f64>, old: MatRef<f64>, checkpoint: &dyn Fn() -> Result<()>) -> Result<Mat<f64>> {
+pub(super) fn half_step(
+    fixed: MatRef<f64>,
+    x: MatRef<f64>,
+    old: MatRef<f64>,
+    checkpoint: &dyn Fn() -> Result<()>,
+) -> Result<Mat<f64>> {
     let rank = fixed.nrows();
     let products = fixed * fixed.transpose();
     let floor = RIDGE * products.norm_max() + f64::MIN_POSITIVE.sqrt();
@@ -41,21 +46,26 @@ pub(super) fn half_step(fixed: MatRef<f64>, x: MatRef<f64>, old: MatRef<f64>, ch
         .flat_map(|column| column.iter().copied())
         .collect();
     let fit = |first: usize, columns: &mut [f64]| {
-            let (mut path, mut target) = (Path::new(rank), vec![0.0; rank]);
-            for (j, column) in (first..).zip(columns.chunks_exact_mut(rank)) {
-                (0..rank).for_each(|k| target[k] = targets[(k, j)] + ridge[k] * column[k]);
-                let end = path.follow(&inverse, &target);
-                // The change in the objective, in a form that stays accurate when it is small.
-                let change = gram.chunks_exact(rank).enumerate().map(|(k, row)| {
-                    (end[k] - column[k]) * (0.5 * (dot(row, end) + dot(row, column)) - target[k])
-                });
-                if change.sum::<f64>() <= 0.0 {
-                    column.copy_from_slice(end);
-                }
+        let (mut path, mut target) = (Path::new(rank), vec![0.0; rank]);
+        for (j, column) in (first..).zip(columns.chunks_exact_mut(rank)) {
+            (0..rank).for_each(|k| target[k] = targets[(k, j)] + ridge[k] * column[k]);
+            let end = path.follow(&inverse, &target);
+            // The change in the objective, in a form that stays accurate when it is small.
+            let change = gram.chunks_exact(rank).enumerate().map(|(k, row)| {
+                (end[k] - column[k]) * (0.5 * (dot(row, end) + dot(row, column)) - target[k])
+            });
+            if change.sum::<f64>() <= 0.0 {
+                column.copy_from_slice(end);
             }
-        };
+        }
+    };
     let per_thread = (WORK_PER_CHECKPOINT / rank.pow(3)).max(1);
-    let (batch, round) = (per_thread.min(MAX_BATCH), per_thread.saturating_mul(rayon::current_num_threads()).min(x.ncols()));
+    let (batch, round) = (
+        per_thread.min(MAX_BATCH),
+        per_thread
+            .saturating_mul(rayon::current_num_threads())
+            .min(x.ncols()),
+    );
     for (first, columns) in (0..).step_by(round).zip(columns.chunks_mut(round * rank)) {
         checkpoint()?;
         let batches = columns.par_chunks_mut(batch * rank).enumerate();
@@ -162,7 +172,13 @@ mod tests {
         for rank in [1, 4, 30] {
             let fixed = Mat::from_fn(rank, 40, |_, _| rng.random::<f64>());
             let x = Mat::from_fn(40, 150, |_, _| rng.random::<f64>() - 0.4);
-            let w = half_step(fixed.as_ref(), x.as_ref(), Mat::zeros(rank, 150).as_ref(), &|| Ok(())).unwrap();
+            let w = half_step(
+                fixed.as_ref(),
+                x.as_ref(),
+                Mat::zeros(rank, 150).as_ref(),
+                &|| Ok(()),
+            )
+            .unwrap();
             let gradient = &fixed * (fixed.transpose() * &w - &x);
             for (w, gradient) in w.col_iter().zip(gradient.col_iter()) {
                 for (&w, &slope) in w.iter().zip(gradient.iter()) {

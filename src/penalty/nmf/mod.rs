@@ -90,7 +90,8 @@ pub fn nmf(x: &Matrix, rank: usize, settings: &NmfSettings) -> Result<Factorizat
     while !converged && errors.len() < settings.max_sweeps {
         let checkpoint = || settings.listener.report(0.0, errors.len());
         let completed = |w: Mat<f64>| {
-            half_step(w.as_ref(), x.transpose(), best.v.as_ref(), &checkpoint).map(|v| Fit::new(x.as_ref(), v, w))
+            half_step(w.as_ref(), x.transpose(), best.v.as_ref(), &checkpoint)
+                .map(|v| Fit::new(x.as_ref(), v, w))
         };
         let gains = |fit: &Fit| best.error - fit.error > settings.tolerance * best.error;
         let w = half_step(best.v.as_ref(), x.as_ref(), best.w.as_ref(), &checkpoint)?;

@@ -93,7 +93,10 @@ impl Corrector<'_> {
             ))
         })?;
 
-        let (x, mut multipliers) = (minimiser.end.matrix(data), minimiser.end.multipliers.clone());
+        let (x, mut multipliers) = (
+            minimiser.end.matrix(data),
+            minimiser.end.multipliers.clone(),
+        );
         let linearization = Linearization::at(data, multipliers.clone(), weights)?;
         let mut values = combine([(1.0, &data.apply(&x)), (-1.0, &data.bounds)]);
         values.push(-data.smallest_eigenvalue(&x)?);
@@ -165,7 +168,12 @@ impl Corrector<'_> {
     }
 
     /// A difference on the linearisation is as good as a derivative, and settles ties among the bounds.
-    fn slopes(&self, linearization: &Linearization, rho: f64, here: &ConstraintState) -> Option<ConstraintState> {
+    fn slopes(
+        &self,
+        linearization: &Linearization,
+        rho: f64,
+        here: &ConstraintState,
+    ) -> Option<ConstraintState> {
         let step = PROBE * rho.max(self.unit());
         let ahead = linearization.state(self.data, self.regularization.at(rho + step))?;
         let slope = |ahead: &[f64], here: &[f64]| {

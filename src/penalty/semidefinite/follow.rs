@@ -2,14 +2,14 @@
 
 use std::time::Instant;
 
+use super::corrector::Corrector;
 use super::data::Data;
 use super::dense::{combine, norm};
 use super::knots::Crossing;
 use super::regularization::Regularization;
-use super::corrector::Corrector;
 use super::sample::Sample;
-use super::verdict::{Monitor, Residuals};
 use super::stepper::Stepper;
+use super::verdict::{Monitor, Residuals};
 use crate::penalty::{Error, Result, Settings, Status};
 
 /// The least and the most by which a step multiplies ρ.
@@ -66,7 +66,10 @@ pub(super) fn follow(
             break ending;
         }
         if stepper.here.is_feasible(data) {
-            stepper.corrector.regularization.release(RELEASE_DELAY * goal);
+            stepper
+                .corrector
+                .regularization
+                .release(RELEASE_DELAY * goal);
         } else if monitor.was_feasible {
             // A feasible set without an interior is approached, but never reached.
             stepper.corrector.regularization.release(goal);

@@ -13,22 +13,22 @@
 //! each point by [`newton`], or by [`interior`] where that stalls. [`knots`] locates the events, and
 //! [`verdict`] says when and how the path ends.
 
+mod corrector;
 mod data;
 mod dense;
 mod follow;
 mod interior;
+mod jacobian;
 mod knots;
 mod model;
 mod newton;
-mod report;
-mod jacobian;
 mod regularization;
+mod report;
 mod sample;
-mod corrector;
+mod stepper;
 #[cfg(test)]
 mod tests;
 mod verdict;
-mod stepper;
 
 pub use model::{Entry, MatrixVariable, Semidefinite};
 pub(crate) use model::{MAX_CONSTRAINTS, MAX_ORDER};

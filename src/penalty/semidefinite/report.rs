@@ -168,10 +168,7 @@ impl Semidefinite {
             .chain([CONE.into()])
             .collect();
         let (objective, max_violation) = if self.is_dual {
-            let slack = combine([
-                (1.0, &data.cost),
-                (1.0, &data.adjoint(end.state.linear())),
-            ]);
+            let slack = combine([(1.0, &data.cost), (1.0, &data.adjoint(end.state.linear()))]);
             (
                 dot(&data.bounds, end.state.linear()),
                 dual_infeasibility(data, &slack).unwrap_or(f64::NAN),

@@ -25,4 +25,3 @@ impl ConstraintState {
         -self.values[self.values.len() - 1]
     }
 }
-

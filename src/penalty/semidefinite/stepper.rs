@@ -1,7 +1,7 @@
 //! A step along ρ, from knot to knot.
 
-use super::knots::{Crossing, NEAR};
 use super::corrector::{Corrector, PathPoint};
+use super::knots::{Crossing, NEAR};
 use super::sample::Sample;
 use crate::penalty::{Result, Settings};
 

@@ -4,12 +4,12 @@ use faer::Mat;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
+use super::corrector::Corrector;
 use super::data::Data;
 use super::dense::{combine, dot, eigen, norm};
 use super::interior::{self, Iterate};
 use super::jacobian::Jacobian;
 use super::regularization::Regularization;
-use super::corrector::Corrector;
 use super::*;
 use crate::penalty::Relation;
 
@@ -57,8 +57,7 @@ fn both_correctors_find_the_same_points() {
                 point.weights,
                 corrector.hurry,
             );
-            let difference =
-                combine([(1.0, &point.x), (-1.0, &inside.unwrap().end.matrix(data))]);
+            let difference = combine([(1.0, &point.x), (-1.0, &inside.unwrap().end.matrix(data))]);
             assert!(
                 norm(&difference) < 1e-4,
                 "seed {seed}, ρ {rho}: {}",

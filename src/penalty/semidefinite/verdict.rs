@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::data::Data;
-use super::dense::{combine, dot,  norm};
-use super::regularization::Regularization;
 use super::corrector::{Corrector, PathPoint};
+use super::data::Data;
+use super::dense::{combine, dot, norm};
+use super::regularization::Regularization;
 use super::sample::Sample;
 use crate::penalty::Status;
 
@@ -86,8 +86,7 @@ impl<'a> Monitor<'a> {
     }
 
     pub fn examine(&mut self, here: &PathPoint, corrector: &Corrector) -> Option<Ending> {
-        let (data, multipliers, epsilon) =
-            (self.data, here.state.linear(), here.weights.epsilon);
+        let (data, multipliers, epsilon) = (self.data, here.state.linear(), here.weights.epsilon);
         let Some(residuals) = Residuals::of(data, &here.x, multipliers) else {
             return Some(self.stop("the numbers overflowed"));
         };
@@ -161,8 +160,6 @@ fn is_endless_descent(data: &Data, x: &[f64]) -> bool {
         && infeasibility(data, x, &vec![0.0; data.constraints()])
             .is_some_and(|miss| miss * data.dual_scale <= CERTAIN * gain)
 }
-
-
 
 /// The most by which `x` misses a constraint with these bounds, or the cone, as a distance.
 fn infeasibility(data: &Data, x: &[f64], bounds: &[f64]) -> Option<f64> {

@@ -21,7 +21,8 @@ impl Standard<'_> {
             .map(|j| x[j].abs() + LEAST_SHARE * sizes[j])
             .collect();
         let (mut dual_residual, mut terms) = (vec![0.0; x.len()], vec![0.0; x.len()]);
-        self.objective.gradient(x, |j, part| dual_residual[j] += part);
+        self.objective
+            .gradient(x, |j, part| dual_residual[j] += part);
         self.objective
             .gradient_sizes(x, &magnitudes, |j, size| terms[j] += size);
         let most = |terms: &[f64]| {

@@ -123,7 +123,10 @@ impl Term<'_> {
                 polynomial.linear.iter().for_each(|&(j, a)| add(j, a.abs()));
                 if let Some(hessian) = &polynomial.hessian {
                     for j in 0..x.len() {
-                        add(j, hessian.row(j).map(|(k, q)| q.abs() * magnitudes[k]).sum());
+                        add(
+                            j,
+                            hessian.row(j).map(|(k, q)| q.abs() * magnitudes[k]).sum(),
+                        );
                     }
                     if let Self::LeastSquares { b, .. } = self {
                         let (squares, length) = (hessian.diagonal(), dot(b, b).sqrt());

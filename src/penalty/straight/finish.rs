@@ -4,9 +4,9 @@
 //! measures what is left against the program's own data, and walks it away. With a proximal term
 //! that is the proximal point method; without one, it is iterative refinement.
 
-use super::ridge::Ridge;
-use super::tableau::{RightSide, Direction};
 use super::homotopy::Homotopy;
+use super::ridge::Ridge;
+use super::tableau::{Direction, RightSide};
 use crate::linalg::blas::{add_scaled, largest};
 use crate::penalty::ending::Halt;
 use crate::penalty::side::Side;

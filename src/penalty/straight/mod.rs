@@ -2,15 +2,15 @@
 
 mod certificate;
 mod finish;
-mod ridge;
-mod slacks;
-mod scaled;
-mod tableau;
 mod homotopy;
+mod ridge;
+mod scaled;
+mod slacks;
+mod tableau;
 
+use homotopy::Homotopy;
 use ridge::Ridge;
 use scaled::Scaled;
-use homotopy::Homotopy;
 
 use super::Point;
 use super::ending::{Ending, Halt};
@@ -33,7 +33,9 @@ pub(super) fn follow(standard: &Standard, recorder: &mut Recorder) -> Ending {
 
     let mut rho = 0.0;
     let traced = trace(&mut homotopy, recorder, &mut rho);
-    let mut active: Vec<bool> = (0..homotopy.sides.len()).map(|row| homotopy.touches(row)).collect();
+    let mut active: Vec<bool> = (0..homotopy.sides.len())
+        .map(|row| homotopy.touches(row))
+        .collect();
     let (mut x, mut multipliers) = in_user_units(&homotopy, &active);
     let last = Point { rho, x: x.clone() };
 
@@ -66,7 +68,11 @@ pub(super) fn follow(standard: &Standard, recorder: &mut Recorder) -> Ending {
 }
 
 /// Raises ρ until no row is violated. `moved_until` is kept at the weight where `x` last moved.
-fn trace(homotopy: &mut Homotopy, recorder: &mut Recorder, moved_until: &mut f64) -> Result<(), Halt> {
+fn trace(
+    homotopy: &mut Homotopy,
+    recorder: &mut Recorder,
+    moved_until: &mut f64,
+) -> Result<(), Halt> {
     let scaled = homotopy.scaled;
     let mut extent: f64 = 0.0;
     recorder.sample(0.0, || scaled.unscale(homotopy.x(), |_| false));
@@ -80,7 +86,9 @@ fn trace(homotopy: &mut Homotopy, recorder: &mut Recorder, moved_until: &mut f64
         // Once any tie is resolved, a segment begins.
         let begins = next.is_none_or(|blocking| !blocking.tied);
         if begins && recorder.set_active(rho, |row| homotopy.stays_active(row)) && rho > 0.0 {
-            recorder.sample(rho, || scaled.unscale(homotopy.x(), |row| homotopy.touches(row)));
+            recorder.sample(rho, || {
+                scaled.unscale(homotopy.x(), |row| homotopy.touches(row))
+            });
         }
         recorder.checkpoint(rho)?;
         let Some(next) = next else {

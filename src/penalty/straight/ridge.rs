@@ -52,7 +52,8 @@ impl Ridge {
     /// The term in the user's units, unless it is zero.
     pub fn for_user(&self, scaled: &Scaled) -> Option<Proximal> {
         let in_units = self.weights.iter().zip(&scaled.units);
-        let weights = in_units.map(|(weight, unit)| weight / (scaled.objective_scale * unit * unit));
+        let weights =
+            in_units.map(|(weight, unit)| weight / (scaled.objective_scale * unit * unit));
         (largest(&self.weights) > 0.0).then(|| Proximal {
             weights: weights.collect(),
             centre: vec![0.0; scaled.size()],

@@ -59,7 +59,9 @@ impl Scaled {
             largest(&linear)
         });
         hessian.scale(|i, j| objective_scale * units[i] * units[j]);
-        linear.iter_mut().for_each(|value| *value *= objective_scale);
+        linear
+            .iter_mut()
+            .for_each(|value| *value *= objective_scale);
 
         let entries = affine().map(|row| row.linear.len()).sum();
         let mut rows = Sparse::with_capacity(standard.rows.len(), entries);

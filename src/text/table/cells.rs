@@ -27,6 +27,8 @@ impl Delimiter {
 pub(super) struct Row {
     pub line: usize,
     cells: StringRecord,
+    /// Whether the line begins, and whether it ends, with a quotation mark.
+    quotes: [bool; 2],
 }
 
 impl Row {
@@ -57,6 +59,16 @@ impl Row {
         (0..self.cells.len())
             .take_while(|&column| self.cell(column).is_empty())
             .count()
+    }
+
+    /// Whether the first cell is in quotes that only mark it as text: it has no comma to protect.
+    pub fn begins_with_text(&self) -> bool {
+        self.quotes[0] && !self.cell(0).contains(',')
+    }
+
+    /// The same of the last cell.
+    pub fn ends_with_text(&self) -> bool {
+        self.quotes[1] && !self.cell(self.cells.len() - 1).contains(',')
     }
 
     pub fn is_comment(&self) -> bool {
@@ -161,7 +173,13 @@ fn rows(text: &str, delimiter: Delimiter, first_line: usize) -> Result<Vec<Row>,
                 .filter(|cell| !cell.is_empty())
                 .collect();
         }
+        let written = text[byte + skipped..]
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .trim();
         let row = Row {
+            quotes: [written.starts_with('"'), written.ends_with('"')],
             line: first_line + line - 1 + skipped,
             cells,
         };

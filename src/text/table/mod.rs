@@ -1,6 +1,7 @@
 //! Tables of numbers, as spreadsheets and scripts save them.
 
 mod cells;
+mod labels;
 mod layout;
 #[cfg(test)]
 mod tests;
@@ -11,7 +12,9 @@ use super::number::DecimalMark;
 use super::{Fault, Text, quoted};
 use crate::error::{Error, Result};
 use cells::{Delimiter, Row};
-use layout::Layout;
+pub use labels::TableLabels;
+use labels::{is_index_name, is_likely_axis};
+use layout::{EMPTY_CELL, Layout};
 
 /// A rectangle of finite numbers from a CSV file, with the names of its columns and rows.
 ///
@@ -33,7 +36,7 @@ impl Table {
     /// # Errors
     /// [`Error::Read`], with the line, the column and the cause if the file is wrong or ambiguous.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read_with(path.as_ref(), None)
+        Self::read_labelled(path, TableLabels::default(), None)
     }
 
     /// Reads a table that came from the same source as `self`.
@@ -43,21 +46,38 @@ impl Table {
     /// # Errors
     /// As for [`Table::read`].
     pub fn read_companion(&self, path: impl AsRef<Path>) -> Result<Self> {
-        Self::read_with(path.as_ref(), Some(self.delimiter))
+        Self::read_labelled(path, TableLabels::default(), Some(self))
     }
 
-    fn read_with(path: &Path, companion: Option<Delimiter>) -> Result<Self> {
+    /// Reads a table whose labels are known, as [`Table::read_companion`] does if there is a
+    /// `companion`.
+    ///
+    /// # Errors
+    /// As for [`Table::read`].
+    pub fn read_labelled(
+        path: impl AsRef<Path>,
+        labels: TableLabels,
+        companion: Option<&Self>,
+    ) -> Result<Self> {
+        let (path, companion) = (path.as_ref(), companion.map(|table| table.delimiter));
+        let parse = |text: Text| {
+            Self::parse(&text, labels, companion).map_err(|fault| fault.or_fence_in(&text.content))
+        };
         Text::read(path)
-            .and_then(|text| Ok(Self::parse(text, companion)?))
+            .and_then(|text| Ok(parse(text)?))
             .map_err(|cause| Error::Read {
                 path: path.to_owned(),
                 cause,
             })
     }
 
-    fn parse(text: Text, companion: Option<Delimiter>) -> Result<Self, Fault> {
+    fn parse(
+        text: &Text,
+        labels: TableLabels,
+        companion: Option<Delimiter>,
+    ) -> Result<Self, Fault> {
         let (delimiter, rows) = cells::split(&text.content, companion)?;
-        let layout = Layout::find(&rows)?;
+        let layout = Layout::find(&rows, labels)?;
         let body = &rows[layout.first_row..];
         let mark = decimal_mark(body, &layout, delimiter)?;
 
@@ -70,27 +90,60 @@ impl Table {
                 values.push(mark.parse(cell).ok_or_else(fault)?);
             }
         }
-        let first_row = &values[..layout.columns.len()];
-        let doubt = (layout.column_names.is_none() && looks_like_a_header(first_row)).then(|| {
-            format!(
-                "line {} was taken for data: if it is a header, remove it",
-                body[0].line
-            )
-        });
         let row_names = |column| body.iter().map(|row| row.cell(column).to_owned()).collect();
-        Ok(Self {
+        let mut table = Self {
             columns: layout.columns.len(),
             values,
             column_names: layout.column_names,
             row_names: layout.label_column.map(row_names),
             warnings: text
                 .warning
-                .into_iter()
-                .chain(layout.warning)
-                .chain(doubt)
+                .iter()
+                .cloned()
+                .chain(layout.warnings)
                 .collect(),
             delimiter,
-        })
+        };
+        table.warn_of_doubts(body, labels, layout.label_column);
+        Ok(table)
+    }
+
+    /// Names what was read as data but is likely to be labels, and what may be a missing value.
+    fn warn_of_doubts(&mut self, body: &[Row], labels: TableLabels, label_column: Option<usize>) {
+        let row = |i: usize| self.values.chunks(self.columns).nth(i).unwrap_or_default();
+        let column =
+            |j: usize| Vec::from_iter(self.values[j..].iter().copied().step_by(self.columns));
+        if labels.header.is_none() && self.column_names.is_none() && self.rows() > 1 {
+            let corner = label_column.map(|left| body[0].cell(left));
+            let least_length = if corner.is_some() { 2 } else { 3 };
+            if corner.is_some_and(is_index_name) || is_likely_axis(row(0), row(1), least_length) {
+                let line = body[0].line;
+                self.warnings.push(format!(
+                    "line {line} was taken for data, but may be a header"
+                ));
+            }
+        }
+        if labels.row_names.is_none() && self.row_names.is_none() && self.columns > 1 {
+            let corner = self.column_names.as_ref().map(|names| names[0].as_str());
+            let least_length = if corner.is_some() { 3 } else { 4 };
+            if corner.is_some_and(is_index_name)
+                || is_likely_axis(&column(0), &column(1), least_length)
+            {
+                self.warnings
+                    .push("the first column was taken for data, but may name the rows".into());
+            }
+        }
+        // In a lone column, an empty cell is an empty line. Some files have one after every row.
+        let gaps: Vec<_> = body
+            .windows(2)
+            .filter(|pair| pair[1].line > pair[0].line + 1)
+            .collect();
+        if body[0].length() == 1 && (1..body.len() - 1).contains(&gaps.len()) {
+            let line = gaps[0][0].line + 1;
+            self.warnings.push(format!(
+                "line {line} was passed over, but may be an empty cell"
+            ));
+        }
     }
 
     /// The number of rows of numbers, at least 1.
@@ -159,15 +212,9 @@ fn decimal_mark(body: &[Row], layout: &Layout, delimiter: Delimiter) -> Result<D
     }
 }
 
-/// Whether a row counts up from 0, as pandas numbers columns, or through years.
-fn looks_like_a_header(row: &[f64]) -> bool {
-    let counts_up = row.len() > 2 && row.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
-    counts_up && (row[0] == 0.0 || (1800.0..2200.0).contains(&row[0]))
-}
-
 fn why_no_number(cell: &str, mark: DecimalMark) -> String {
     if cell.is_empty() {
-        "the cell is empty, and every cell needs a number".into()
+        EMPTY_CELL.into()
     } else if cells::is_number(cell) {
         let mark = if mark == DecimalMark::Point {
             "point"

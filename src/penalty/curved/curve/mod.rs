@@ -8,8 +8,8 @@ mod tangent;
 use faer::{Col, Mat};
 
 use super::forms::{Form, Singular};
-use super::start::Start;
 use super::point::PathPoint;
+use super::start::Start;
 
 use crate::penalty::side::Side;
 use crate::penalty::standard::Standard;

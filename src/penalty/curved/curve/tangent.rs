@@ -5,7 +5,7 @@ use faer::Col;
 use super::{Curve, Linearized, Phase};
 use crate::linalg::blas::largest;
 use crate::penalty::curved::forms::Singular;
-use crate::penalty::curved::point::{Slack, PathPoint};
+use crate::penalty::curved::point::{PathPoint, Slack};
 use crate::penalty::side::Side;
 
 /// Rounding errors, as fractions of the terms that cancel in values and in their rates.
@@ -42,7 +42,9 @@ impl Curve<'_> {
         tight: &[usize],
     ) -> Result<PathPoint, Singular> {
         let (rows, time_derivative) = (&self.standard.rows, &equations.time_derivative);
-        let (dx, changes) = equations.form.solve(time_derivative.clone(), Col::zeros(tight.len()));
+        let (dx, changes) = equations
+            .form
+            .solve(time_derivative.clone(), Col::zeros(tight.len()));
         let push = (0..x.len())
             .map(|j| (equations.diagonal[j] * dx[j]).abs())
             .fold(0.0, f64::max);
@@ -90,7 +92,9 @@ impl Curve<'_> {
             let slack = |sign: f64| Slack::new(-sign * values[row], sign * rate, noises);
             match (self.phase, self.sides[row]) {
                 // A redundant row that still has a multiplier must not move either way.
-                (Phase::Relax, _) if equality || multipliers[row] != 0.0 => [slack(-1.0), slack(1.0)],
+                (Phase::Relax, _) if equality || multipliers[row] != 0.0 => {
+                    [slack(-1.0), slack(1.0)]
+                }
                 (Phase::Raise, Side::Above) => [slack(-1.0), Slack::OPEN],
                 _ => [Slack::OPEN, slack(1.0)],
             }

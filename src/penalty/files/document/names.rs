@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::node::Node;
+use crate::linalg::blas::largest;
 use crate::penalty::files::expression::{Reference, Scope, Signomial, is_name};
+use crate::penalty::model::are_mirror_images;
 use crate::penalty::semidefinite::MAX_ORDER;
 use crate::text::{Fault, nearest, quoted};
 
@@ -174,19 +176,19 @@ impl Block {
 }
 
 fn symmetric(name: &str, rows: &[Node]) -> Result<Vec<Vec<f64>>, Fault> {
-    /// A product such as `BᵀB`, as another program printed it, may be off by rounding.
-    const ROUNDING: f64 = 1e-12;
+    /// Beside an empty diagonal, this fraction of the largest entry is rounding too.
+    const NOISE: f64 = 1e-12;
     let values: Vec<_> = rows
         .iter()
         .map(|row| row.vector(rows.len()))
         .collect::<Result<_, _>>()?;
-    let largest = values
-        .iter()
-        .flatten()
-        .fold(0.0, |largest: f64, value| largest.max(value.abs()));
+    let largest = values.iter().map(|row| largest(row)).fold(0.0, f64::max);
     for (i, row) in rows.iter().enumerate() {
-        if let Some(j) = (0..i).find(|&j| (values[i][j] - values[j][i]).abs() > ROUNDING * largest)
-        {
+        let agrees = |j: usize| {
+            are_mirror_images(values[i][j], values[j][i], [values[i][i], values[j][j]])
+                || (values[i][j] - values[j][i]).abs() <= NOISE * largest
+        };
+        if let Some(j) = (0..i).find(|&j| !agrees(j)) {
             let (here, there, i, j) = (values[i][j], values[j][i], i + 1, j + 1);
             let cause = format!(
                 "{} is not symmetric: [{i},{j}] is {here}, but [{j},{i}] is {there}",

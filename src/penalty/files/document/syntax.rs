@@ -9,6 +9,20 @@ use toml::de::{DeTable, DeValue};
 use super::node::{Node, Value};
 use crate::text::Fault;
 
+/// What other languages allow, by how it begins.
+const NOT_JSON: [(&str, &str); 6] = [
+    ("//", NO_COMMENTS),
+    ("/*", NO_COMMENTS),
+    ("#", NO_COMMENTS),
+    ("NaN", "NaN is not JSON, and every number must be finite"),
+    (
+        "Infinity",
+        "Infinity is not JSON: leave out a bound that is infinite",
+    ),
+    ("'", "JSON needs double quotes"),
+];
+const NO_COMMENTS: &str = "JSON has no comments: remove this one, or write the file in TOML";
+
 pub(super) fn toml(source: &str) -> Result<Node<'_>, Fault> {
     let table = DeTable::parse(source).map_err(|error| {
         let offset = source.floor_char_boundary(error.span().map_or(0, |span| span.start));
@@ -71,7 +85,9 @@ pub(super) fn json(source: &str) -> Result<Node<'_>, Fault> {
             .split_inclusive('\n')
             .take(error.line().saturating_sub(1));
         let offset = above.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
-        Fault::at_offset(source, offset, cause)
+        let rest = &source[source.floor_char_boundary(offset)..];
+        let foreign = NOT_JSON.iter().find(|(start, _)| rest.starts_with(start));
+        Fault::at_offset(source, offset, foreign.map_or(cause, |(_, cause)| cause))
     })
 }
 

@@ -185,6 +185,10 @@ fn faults_are_placed_and_named() {
             "[1, null]",
             "line 4, column 27: expected a finite number",
         ),
+        (JSON, "[1, 0]", "[1, NaN]", "NaN is not JSON"),
+        (JSON, "[1, 0]", "[-Infinity, 0]", "Infinity is not JSON"),
+        (JSON, "[1, 0],", "[1, 0], // east", "no comments"),
+        (JSON, "[1, 0]", "[1, 0] /* east */", "no comments"),
         (JSON, "[1, 0]", "[1, 0,]", "trailing comma"),
         (JSON, "[1, 0]", &deep, "recursion limit"),
         (

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Section;
+use super::section::Section;
 use crate::text::{Fault, parse_number, quoted};
 
 /// Writers of MPS spell infinity 1e20, 1e30 or more.
@@ -11,7 +11,10 @@ const INFINITE: f64 = 1e20;
 /// Where the six fields lie in fixed form, in characters from 0.
 const FIXED_FIELDS: [Range<usize>; 6] = [1..3, 4..12, 14..22, 24..36, 39..47, 49..61];
 
-#[derive(Clone, Copy)]
+/// Past this column, punched cards had their sequence numbers.
+pub(super) const CARD_WIDTH: usize = 72;
+
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Form {
     /// Blanks separate the fields.
     Free,
@@ -94,24 +97,21 @@ impl<'a> Card<'a> {
     }
 }
 
-fn free(content: &str, line: usize, section: Section) -> Result<[Field<'_>; 6], Fault> {
-    let column = |word: &str| {
-        content[..word.as_ptr().addr() - content.as_ptr().addr()]
-            .chars()
-            .count()
-            + 1
-    };
-    let words = content
+/// The words of a line, each with the byte at which it begins.
+pub(super) fn words(content: &str) -> impl Iterator<Item = (usize, &str)> {
+    let offset = |word: &str| word.as_ptr().addr() - content.as_ptr().addr();
+    content
         .split_whitespace()
-        .take_while(|&word| word != "$")
-        .take(7);
-    let mut fields: Vec<_> = words
-        .map(|text| Field {
-            text,
-            line,
-            column: column(text),
-        })
-        .collect();
+        .map(move |word| (offset(word), word))
+}
+
+fn free(content: &str, line: usize, section: Section) -> Result<[Field<'_>; 6], Fault> {
+    let field = |(offset, text)| Field {
+        text,
+        line,
+        column: content[..offset].chars().count() + 1,
+    };
+    let mut fields: Vec<_> = words(content).take(7).map(field).collect();
     let absent = Field {
         text: "",
         line,
@@ -146,8 +146,8 @@ fn free(content: &str, line: usize, section: Section) -> Result<[Field<'_>; 6], 
 
 fn fixed(content: &str, line: usize) -> Result<[Field<'_>; 6], Fault> {
     let in_field = |position| FIXED_FIELDS.iter().any(|field| field.contains(&position));
-    // Punched cards had their sequence numbers past column 72.
-    let mut characters = content.chars().take(72).enumerate();
+
+    let mut characters = content.chars().take(CARD_WIDTH).enumerate();
     if let Some((position, _)) = characters.find(|&(position, c)| c != ' ' && !in_field(position)) {
         return Err(Fault::at(
             line,

@@ -1,52 +1,53 @@
 //! Linear and quadratic programs in MPS and QPS files.
 
 mod card;
+mod comment;
 mod model;
 mod quadratic;
+mod section;
 #[cfg(test)]
 mod tests;
 
 use super::ProblemFile;
-use crate::text::{Fault, quoted};
-use card::{Card, Form};
+use crate::text::Fault;
+use card::{CARD_WIDTH, Card, Form};
 use model::Model;
-use quadratic::Listing;
+use section::{Section, heading};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Section {
-    Name,
-    Sense,
-    ObjectiveName,
-    Rows,
-    Columns,
-    RightSides,
-    Ranges,
-    Bounds,
-    Quadratic(Listing),
-    End,
-}
-
-/// Nothing in a file tells its form. Free form reads all but names with spaces, and fails on those.
+/// Nothing in a file tells its form. Free form reads all but names with spaces. On those it fails,
+/// or takes part of one for a column that COLUMNS lacks.
 pub(super) fn parse(text: &str) -> Result<ProblemFile, Fault> {
-    read(text, Form::Free).or_else(|free| {
+    let free = read(text, Form::Free);
+    let flaws = |model: &Result<Model, Fault>| match model {
+        Ok(model) => (false, model.late_columns),
         // The form that got further is the one that the file is in.
-        let progress = |fault: &Fault| fault.line.unwrap_or(usize::MAX);
-        read(text, Form::Fixed).map_err(|fixed| {
-            if progress(&fixed) > progress(&free) {
-                fixed
-            } else {
-                free
-            }
-        })
-    })
+        Err(fault) => (true, usize::MAX - fault.line.unwrap_or(usize::MAX)),
+    };
+    if flaws(&free) == (false, 0) {
+        return free?.finish();
+    }
+    std::cmp::min_by_key(free, read(text, Form::Fixed), flaws)?.finish()
 }
 
-fn read(text: &str, form: Form) -> Result<ProblemFile, Fault> {
+fn read(text: &str, form: Form) -> Result<Model<'_>, Fault> {
     let mut model = Model::default();
     let mut section = None;
-    for (line, content) in (1..).zip(text.lines()) {
-        if content.starts_with('*') || content.trim().is_empty() {
+    for (line, mut content) in (1..).zip(text.lines()) {
+        if content.starts_with('*') {
+            model.add_comment(content, line);
             continue;
+        }
+        if content.contains('$') && !content.starts_with("NAME") {
+            content = comment::strip(content, form, |name| model.knows(name));
+        }
+        if content.trim().is_empty() {
+            continue;
+        }
+        if section == Some(Section::End) && !is_quadratic_supplement(text, line) {
+            model.warn(format!(
+                "line {line} and the rest follow ENDATA, and are not read"
+            ));
+            break;
         }
         if let Some((next, argument)) = heading(content, line)? {
             section = Some(next);
@@ -57,10 +58,12 @@ fn read(text: &str, form: Form) -> Result<ProblemFile, Fault> {
                     model.objective_name = Some(argument)
                 }
                 Section::Quadratic(listing) => model.begin_quadratic(listing, argument, line)?,
-                Section::End => return model.finish(),
                 _ => {}
             }
             continue;
+        }
+        if form == Form::Fixed && content.trim_end().chars().count() > CARD_WIDTH {
+            model.warn(format!("what stands past column {CARD_WIDTH} is not read"));
         }
         let card = |section| Card::split(content, line, form, section);
         match section {
@@ -81,45 +84,19 @@ fn read(text: &str, form: Form) -> Result<ProblemFile, Fault> {
             }
         }
     }
-    Err(Fault::on_line(
-        text.lines().count(),
-        "the file ends without ENDATA, so it may be cut short",
-    ))
+    if section != Some(Section::End) {
+        let cause = "the file ends without ENDATA, so it may be cut short";
+        return Err(Fault::on_line(text.lines().count(), cause));
+    }
+    Ok(model)
 }
 
-/// The section that a line opens, and the rest of the line.
-fn heading(content: &str, line: usize) -> Result<Option<(Section, &str)>, Fault> {
-    if content.starts_with(char::is_whitespace) {
-        return Ok(None);
-    }
-    let (word, rest) = content
-        .split_once(char::is_whitespace)
-        .unwrap_or((content, ""));
-    let rest = rest.trim();
-    let section = match (word.to_ascii_uppercase().as_str(), rest.is_empty()) {
-        ("NAME", _) => Section::Name,
-        ("OBJSENSE" | "OBJSENS", _) => Section::Sense,
-        ("OBJNAME", _) => Section::ObjectiveName,
-        ("ROWS", true) => Section::Rows,
-        ("COLUMNS", true) => Section::Columns,
-        ("RHS", true) => Section::RightSides,
-        ("RANGES", true) => Section::Ranges,
-        ("BOUNDS", true) => Section::Bounds,
-        ("QUADOBJ", true) | ("QSECTION", _) => Section::Quadratic(Listing::Triangle),
-        ("QMATRIX", true) => Section::Quadratic(Listing::Whole),
-        ("QCMATRIX", _) => Section::Quadratic(Listing::WholeUnhalved),
-        ("ENDATA", _) => Section::End,
-        // In free form, data may begin in the first column.
-        ("MAX" | "MAXIMIZE" | "MIN" | "MINIMIZE", _) | (_, false) if word != "CSECTION" => {
-            return Ok(None);
-        }
-        _ => {
-            return Err(Fault::at(
-                line,
-                1,
-                format!("the section {} is not supported", quoted(word)),
-            ));
-        }
-    };
-    Ok(Some((section, rest)))
+/// Some writers put the quadratic terms after ENDATA, under a NAME of their own.
+fn is_quadratic_supplement(text: &str, line: usize) -> bool {
+    let rest = text.lines().skip(line - 1);
+    let mut sections = rest
+        .filter(|content| !content.starts_with('*') && !content.trim().is_empty())
+        .map(|content| Some(heading(content, line).ok()??.0));
+    let first = sections.find(|section| *section != Some(Section::Name));
+    matches!(first, Some(Some(Section::Quadratic(_))))
 }

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::Section;
 use super::card::{Card, Field};
-use super::quadratic::{Listing, Products};
+use super::comment;
+use super::quadratic::Products;
+use super::section::{Listing, Section};
 use crate::penalty::{Problem, ProblemFile, Program, Quadratic, Relation};
 use crate::text::{Fault, quoted};
 
@@ -14,7 +15,14 @@ const NO_INTEGERS: &str = "integer variables are not supported: the program must
 pub(super) struct Model<'a> {
     pub title: Option<&'a str>,
     pub objective_name: Option<&'a str>,
-    maximizes: bool,
+    /// How many columns were first named after COLUMNS.
+    pub late_columns: usize,
+    /// Whether OBJSENSE asks for a maximum.
+    maximizes: Option<bool>,
+    /// The line of a comment that declares a sense, and whether that is a maximum.
+    declared_sense: Option<(usize, bool)>,
+    /// The first line of a comment that only speaks of maximising.
+    hinted_sense: Option<usize>,
     rows: Vec<Row<'a>>,
     columns: Vec<Column<'a>>,
     row_index: HashMap<&'a str, usize>,
@@ -40,21 +48,40 @@ struct Row<'a> {
 struct Column<'a> {
     name: &'a str,
     lower: Option<f64>,
-    upper: f64,
+    upper: Option<f64>,
 }
 
 impl<'a> Model<'a> {
+    pub fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// Whether a row or a column has this name.
+    pub fn knows(&self, name: &str) -> bool {
+        self.row_index.contains_key(name) || self.column_index.contains_key(name)
+    }
+
+    pub fn add_comment(&mut self, text: &str, line: usize) {
+        if let Some(maximizes) = comment::declared_sense(text) {
+            self.declared_sense = Some((line, maximizes));
+        } else if comment::speaks_of_maximising(text) {
+            self.hinted_sense.get_or_insert(line);
+        }
+    }
+
     pub fn set_sense(&mut self, word: &str, line: usize) -> Result<(), Fault> {
-        self.maximizes = match word.to_ascii_uppercase().as_str() {
-            "MAX" | "MAXIMIZE" | "MAXIMISE" => true,
-            "MIN" | "MINIMIZE" | "MINIMISE" => false,
-            _ => {
-                return Err(Fault::on_line(
-                    line,
-                    format!("OBJSENSE is MIN or MAX, not {}", quoted(word)),
-                ));
-            }
+        let unknown = || {
+            Fault::on_line(
+                line,
+                format!("OBJSENSE is MIN or MAX, not {}", quoted(word)),
+            )
         };
+        let maximizes = comment::sense(word).ok_or_else(unknown)?;
+        if self.maximizes.replace(maximizes) == Some(!maximizes) {
+            self.warn(format!("line {line} overrules an earlier OBJSENSE"));
+        }
         Ok(())
     }
 
@@ -90,17 +117,7 @@ impl<'a> Model<'a> {
         if card.pairs[0].0.text == "'MARKER'" {
             return Err(card.pairs[0].0.fault(NO_INTEGERS));
         }
-        let column = *self
-            .column_index
-            .entry(named(card.name)?)
-            .or_insert_with(|| {
-                self.columns.push(Column {
-                    name: card.name.text,
-                    lower: None,
-                    upper: f64::INFINITY,
-                });
-                self.columns.len() - 1
-            });
+        let column = self.declare(named(card.name)?);
         for &(name, value) in &card.pairs {
             if self
                 .row(name)?
@@ -142,14 +159,13 @@ impl<'a> Model<'a> {
         if !self.counts(Section::Bounds, card.name) {
             return Ok(());
         }
-        let column = &mut self.columns[index];
-        match card.code.text.to_ascii_uppercase().as_str() {
-            "LO" => column.lower = Some(value.limit()?),
-            "UP" => column.upper = value.limit()?,
-            "FX" => (column.lower, column.upper) = (Some(value.number()?), value.number()?),
-            "FR" => (column.lower, column.upper) = (Some(f64::NEG_INFINITY), f64::INFINITY),
-            "MI" => column.lower = Some(f64::NEG_INFINITY),
-            "PL" => column.upper = f64::INFINITY,
+        let (lower, upper) = match card.code.text.to_ascii_uppercase().as_str() {
+            "LO" => (Some(value.limit()?), None),
+            "UP" => (None, Some(value.limit()?)),
+            "FX" => (Some(value.number()?), Some(value.number()?)),
+            "FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
+            "MI" => (Some(f64::NEG_INFINITY), None),
+            "PL" => (None, Some(f64::INFINITY)),
             "BV" | "LI" | "UI" | "SC" | "SI" => return Err(card.code.fault(NO_INTEGERS)),
             other => {
                 let cause = format!(
@@ -158,6 +174,18 @@ impl<'a> Model<'a> {
                 );
                 return Err(card.code.fault(cause));
             }
+        };
+        let column = &mut self.columns[index];
+        let changes = |old: Option<f64>, new| {
+            old.zip(new)
+                .is_some_and(|(old, new)| old.is_finite() && old != new)
+        };
+        let replaces = changes(column.lower, lower) || changes(column.upper, upper);
+        (column.lower, column.upper) = (lower.or(column.lower), upper.or(column.upper));
+        if replaces {
+            let (line, name) = (name.line, quoted(name.text));
+            self.warnings
+                .push(format!("line {line} replaces an earlier bound of {name}"));
         }
         Ok(())
     }
@@ -199,6 +227,8 @@ impl<'a> Model<'a> {
     }
 
     pub fn finish(mut self) -> Result<ProblemFile, Fault> {
+        let maximizes = self.settle_sense();
+        self.warn_of_unused();
         let mut program = Program::new(self.columns.iter().map(|column| column.name));
         match (
             self.objective().map(|index| &self.rows[index]),
@@ -206,7 +236,7 @@ impl<'a> Model<'a> {
         ) {
             (Some(row), _) => {
                 let objective = row.function(-row.right_side.unwrap_or(0.0))?;
-                if self.maximizes {
+                if maximizes {
                     program.maximize(objective)
                 } else {
                     program.minimize(objective)
@@ -230,7 +260,8 @@ impl<'a> Model<'a> {
             program.between(name, lower, row.function(0.0)?, upper);
         }
         for (index, column) in self.columns.iter().enumerate() {
-            let freed = column.lower.is_none() && column.upper < 0.0;
+            let upper = column.upper.unwrap_or(f64::INFINITY);
+            let freed = column.lower.is_none() && upper < 0.0;
             if freed {
                 let name = quoted(column.name);
                 self.warnings.push(format!(
@@ -242,7 +273,7 @@ impl<'a> Model<'a> {
                 column
                     .lower
                     .unwrap_or(if freed { f64::NEG_INFINITY } else { 0.0 }),
-                column.upper,
+                upper,
             );
         }
         Ok(ProblemFile {
@@ -250,6 +281,44 @@ impl<'a> Model<'a> {
             title: self.title.map(Into::into),
             warnings: self.warnings,
         })
+    }
+
+    /// Whether the objective is maximised: OBJSENSE decides, or else a comment that declares it.
+    fn settle_sense(&mut self) -> bool {
+        let warning = match (self.maximizes, self.declared_sense, self.hinted_sense) {
+            (Some(section), Some((line, comment)), _) if section != comment => {
+                Some(format!("OBJSENSE overrules the comment on line {line}"))
+            }
+            (None, Some((line, true)), _) => Some(format!(
+                "the objective is maximised, as the comment on line {line} says"
+            )),
+            (None, None, Some(line)) => Some(format!(
+                "the comment on line {line} speaks of a maximum, but without OBJSENSE MAX the \
+                 objective is minimised"
+            )),
+            _ => None,
+        };
+        self.warnings.extend(warning);
+        let declared = self.declared_sense.map(|(_, maximizes)| maximizes);
+        self.maximizes.or(declared).unwrap_or(false)
+    }
+
+    fn warn_of_unused(&mut self) {
+        let objective = self.objective();
+        for (index, row) in self.rows.iter().enumerate() {
+            let unused = match row.relation {
+                None if Some(index) != objective => {
+                    "is of type N but not the objective, so it is dropped"
+                }
+                None if row.range.is_some() => "is the objective, so its range is dropped",
+                _ if row.products.as_ref().is_some_and(Products::repeats_a_pair) => {
+                    "lists quadratic terms in both triangles where one is expected: each pair counts once"
+                }
+                _ => continue,
+            };
+            self.warnings
+                .push(format!("row {} {unused}", quoted(row.name)));
+        }
     }
 
     fn objective(&self) -> Option<usize> {
@@ -271,13 +340,10 @@ impl<'a> Model<'a> {
             return true;
         };
         if first != set.text {
-            let warning = format!(
-                "only the set {} is used, and not the others in its section",
-                quoted(first)
-            );
-            if !self.warnings.contains(&warning) {
-                self.warnings.push(warning);
-            }
+            let first = quoted(first);
+            self.warn(format!(
+                "only the set {first} is used, and not the others in its section"
+            ));
         }
         first == set.text
     }
@@ -289,12 +355,27 @@ impl<'a> Model<'a> {
         }
     }
 
-    fn column(&self, name: Field) -> Result<usize, Fault> {
-        let unknown = || name.fault(format!("COLUMNS has no column {}", quoted(name.text)));
-        self.column_index
-            .get(named(name)?)
-            .copied()
-            .ok_or_else(unknown)
+    /// A column that has no coefficients is left out of COLUMNS by some writers.
+    fn column(&mut self, name: Field<'a>) -> Result<usize, Fault> {
+        if !self.column_index.contains_key(named(name)?) {
+            self.late_columns += 1;
+            let (line, name) = (name.line, quoted(name.text));
+            self.warnings.push(format!(
+                "line {line} adds the column {name}, which COLUMNS lacks"
+            ));
+        }
+        Ok(self.declare(name.text))
+    }
+
+    fn declare(&mut self, name: &'a str) -> usize {
+        *self.column_index.entry(name).or_insert_with(|| {
+            self.columns.push(Column {
+                name,
+                lower: None,
+                upper: None,
+            });
+            self.columns.len() - 1
+        })
     }
 }
 

@@ -108,7 +108,7 @@ fn every_section_has_its_meaning() {
             ("w.fixed", Equal, 2.0),
         ]
     );
-    assert_eq!(parse(FREE).unwrap().warnings.len(), 2);
+    assert_eq!(parse(FREE).unwrap().warnings.len(), 3);
 }
 
 #[test]
@@ -126,6 +126,81 @@ fn fixed_form_allows_spaces_in_names() {
 }
 
 #[test]
+fn the_habits_of_other_writers_are_read_and_named() {
+    const PLAIN: &str = "NAME t\nROWS\n N o\n L $c\nCOLUMNS\n x o 1 $c 1\n y o 2\nRHS\n R $c 9\n\
+                         BOUNDS\n UP B x 4\nQUADOBJ\n x x 2\n x y 1\n y y 2\nENDATA\n";
+    for (from, to, maximizes, warning) in [
+        (
+            "NAME",
+            "*SENSE:Maximize\nNAME",
+            true,
+            "as the comment on line 1 says",
+        ),
+        ("NAME", "*SENSE:Minimize\nNAME", false, ""),
+        (
+            "NAME",
+            "* OBJSENSE MAX\nOBJSENSE MIN\nNAME",
+            false,
+            "overrules",
+        ),
+        (
+            "NAME",
+            "* We maximise profit.\nNAME",
+            false,
+            "speaks of a maximum",
+        ),
+        (" x y 1", " x y 1\n y x 1", false, "both triangles"),
+        ("QUADOBJ", "QMATRIX\n y x 1.0000000001", false, ""),
+        ("QUADOBJ", "ENDATA\nNAME t\nQUADOBJ", false, ""),
+        (
+            " y o 2",
+            " y o 2 $per tonne, at 5\n$ a whole line\n$another",
+            false,
+            "",
+        ),
+        (
+            " N o",
+            " N o $cost\n N other",
+            false,
+            "`other` is of type N",
+        ),
+        (
+            "RHS",
+            "RANGES $ none\n R o 1\nRHS",
+            false,
+            "its range is dropped",
+        ),
+        (
+            " UP B x 4",
+            " UP B x 5\n UP B x 4",
+            false,
+            "replaces an earlier bound",
+        ),
+        (
+            " UP B x 4",
+            " UP B x 4\n FR B z",
+            false,
+            "adds the column `z`",
+        ),
+        (" y y 2", " y y 2\n z z 1", false, "adds the column `z`"),
+        ("ENDATA", "ENDATA\n x x 5", false, "line 17 and the rest"),
+    ] {
+        let text = PLAIN.replace(from, to);
+        let (program, warnings) = (program(&text), parse(&text).unwrap().warnings);
+        let value = program.objective().value(&[2.0, 3.0, 0.0]);
+        assert!((value - 27.0).abs() < 1e-9, "{to}: {value}");
+        assert_eq!(limits(&program)[0], ("$c", Relation::AtMost, 9.0), "{to}");
+        assert_eq!(program.maximizes(), maximizes, "{to}");
+        assert_eq!(
+            warnings.len(),
+            usize::from(!warning.is_empty()),
+            "{to}: {warnings:?}"
+        );
+        assert!(warnings.concat().contains(warning), "{to}: {warnings:?}");
+    }
+}
+
+#[test]
 fn faults_are_placed_and_named() {
     for (sample, from, to, message) in [
         (
@@ -137,8 +212,8 @@ fn faults_are_placed_and_named() {
         (FREE, " y x 1\n", "", "not symmetric"),
         (
             FREE,
-            "QMATRIX",
-            "QUADOBJ",
+            " y x 1",
+            " x y 1",
             "line 37, column 6: line 36 gave this entry already",
         ),
         (
@@ -148,12 +223,6 @@ fn faults_are_placed_and_named() {
             "line 18, column 4: integer variables",
         ),
         (FREE, " MI z", " BV z", "integer variables"),
-        (
-            FREE,
-            " MI z",
-            " MI q",
-            "line 32, column 5: COLUMNS has no column `q`",
-        ),
         (
             FREE,
             "spare 9",

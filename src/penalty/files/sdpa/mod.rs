@@ -9,6 +9,7 @@ mod tests;
 use std::collections::BTreeMap;
 
 use super::{Problem, ProblemFile};
+use crate::penalty::model::are_mirror_images;
 use crate::penalty::semidefinite::{MAX_CONSTRAINTS, MAX_ORDER};
 use crate::penalty::{Entry, MatrixVariable, Relation, Semidefinite};
 use crate::text::{Fault, parse_number, quoted};
@@ -160,10 +161,11 @@ fn add_entry(words: &[Word], blocks: &[Block], matrices: &mut [Entries]) -> Resu
         Some(first) if first.position == (i, j) => {
             Err(row.fault(format!("line {} gave this entry already", first.line)))
         }
-        Some(first) if first.value != value.number()? => Err(value.fault(format!(
-            "matrix {matrix} is not symmetric: line {} gave {} for ({j}, {i})",
-            first.line, first.value
-        ))),
+        Some(first) if !are_mirror_images(first.value, value.number()?, [0.0; 2]) => Err(value
+            .fault(format!(
+                "matrix {matrix} is not symmetric: line {} gave {} for ({j}, {i})",
+                first.line, first.value
+            ))),
         _ => Ok(()),
     }
 }

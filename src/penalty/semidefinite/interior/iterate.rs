@@ -49,7 +49,10 @@ impl Iterate {
         Self {
             lifted: combine([(height, &identity)]),
             dual: combine([(depth, &identity)]),
-            violations: slacks.iter().map(|slacks| height * depth / slacks).collect(),
+            violations: slacks
+                .iter()
+                .map(|slacks| height * depth / slacks)
+                .collect(),
             multipliers,
             slacks,
         }

@@ -78,7 +78,10 @@ pub(super) fn correct(
             break;
         }
     }
-    (least <= ACCEPTABLE).then_some(Minimiser { end: best, warm_start })
+    (least <= ACCEPTABLE).then_some(Minimiser {
+        end: best,
+        warm_start,
+    })
 }
 
 /// Predicts a step to the minimiser, and corrects it towards the centre by as much as it fell short.

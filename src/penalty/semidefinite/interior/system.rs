@@ -223,8 +223,9 @@ impl<'a> System<'a> {
             .fold(f64::INFINITY, f64::min);
         for (block, scaling) in self.data.blocks.iter().zip(&self.scalings) {
             if let Some(scaling) = scaling {
-                step_length =
-                    step_length.min(scaling.step_length(block.of(&direction.lifted), block.of(&direction.dual))?);
+                step_length = step_length.min(
+                    scaling.step_length(block.of(&direction.lifted), block.of(&direction.dual))?,
+                );
             }
         }
         Some(step_length)

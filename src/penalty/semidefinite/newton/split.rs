@@ -70,8 +70,13 @@ impl Split {
         });
         let values = spectra.iter().flat_map(|spectrum| &spectrum.values);
         Some(Self {
-            radius: values.fold(0.1 * data.dual_scale, |radius, value| radius.max(value.abs())),
-            gradient: combine([(weights.epsilon, &data.bounds), (-1.0, &data.apply(&scaled_x))]),
+            radius: values.fold(0.1 * data.dual_scale, |radius, value| {
+                radius.max(value.abs())
+            }),
+            gradient: combine([
+                (weights.epsilon, &data.bounds),
+                (-1.0, &data.apply(&scaled_x)),
+            ]),
             weights,
             multipliers,
             spectra,
@@ -96,7 +101,8 @@ impl Split {
                 work += (slope * multiplier).abs();
             }
         }
-        let objective = dot(&data.cost, &self.scaled_x).abs() + epsilon * data.dual_scale * data.size;
+        let objective =
+            dot(&data.cost, &self.scaled_x).abs() + epsilon * data.dual_scale * data.size;
         let objective = objective + epsilon * dot(&data.bounds, &self.multipliers).abs();
         f64::max(f64::sqrt(squares), work / objective * self.scale(data))
     }

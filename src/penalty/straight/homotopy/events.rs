@@ -1,6 +1,6 @@
 //! From one event to the next.
 
-use super::{RESIDUAL_NOISE, Homotopy};
+use super::{Homotopy, RESIDUAL_NOISE};
 use crate::linalg::blas::{add_scaled, largest};
 use crate::penalty::ending::Halt;
 use crate::penalty::side::Side;

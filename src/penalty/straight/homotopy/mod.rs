@@ -7,9 +7,9 @@ mod events;
 
 use std::hint::select_unpredictable;
 
-use super::slacks::{INFINITESIMAL, Slacks};
 use super::scaled::Scaled;
-use super::tableau::{RightSide, Direction, Tableau};
+use super::slacks::{INFINITESIMAL, Slacks};
+use super::tableau::{Direction, RightSide, Tableau};
 use crate::linalg::blas::{largest, wide};
 
 use crate::penalty::side::Side;
@@ -83,7 +83,8 @@ impl<'a> Homotopy<'a> {
         homotopy.reset_direction();
         // A row that starts on its boundary may take either side. The one that it heads for saves
         // two sweeps.
-        let heads_up = |&row: &usize| homotopy.touches(row) && homotopy.slacks.decrease[row][1] > 0.0;
+        let heads_up =
+            |&row: &usize| homotopy.touches(row) && homotopy.slacks.decrease[row][1] > 0.0;
         for row in (0..count).filter(heads_up).collect::<Vec<_>>() {
             homotopy.penalize(row, f64::MIN_POSITIVE, scaled.weights[row]);
         }
@@ -201,7 +202,10 @@ impl<'a> Homotopy<'a> {
             shifts: &[],
         };
         self.tableau.refine(&mut self.direction, right_side);
-        let gradient_norms = self.tableau.gradient_norms(&self.direction.values, &self.gradient).1;
+        let gradient_norms = self
+            .tableau
+            .gradient_norms(&self.direction.values, &self.gradient)
+            .1;
         let residual_noise = self.noise_factor * RESIDUAL_NOISE * largest(self.velocity());
         let multiplier_noise = self.noise_factor * MULTIPLIER_NOISE * gradient_norms;
         let beyond = |noise: f64, rate: f64| if rate.abs() > noise { rate } else { 0.0 };

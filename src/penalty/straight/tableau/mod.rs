@@ -134,7 +134,13 @@ impl<'a> Tableau<'a> {
         let mut column = self.solve_column(|sweep| sweep[index]);
         if self.inexact || self.distance(&column, -column.values[index]) < CLEARLY_INDEPENDENT {
             let shifts = &[(row, 1.0)];
-            self.refine(&mut column, RightSide { gradient: &[], shifts });
+            self.refine(
+                &mut column,
+                RightSide {
+                    gradient: &[],
+                    shifts,
+                },
+            );
         }
 
         self.tight[row] = false;

@@ -1,6 +1,6 @@
 //! Iterative refinement, which makes the tableau's solutions as good as a direct solver's.
 
-use super::{RightSide, Direction, Tableau, clear_loose};
+use super::{Direction, RightSide, Tableau, clear_loose};
 use crate::linalg::blas::{add_scaled, dot, largest, largest_product};
 
 /// A solution is accepted once its residual is this fraction of the terms that cancel in it.
@@ -45,20 +45,30 @@ impl Tableau<'_> {
     pub fn gradient_norms(&self, values: &[f64], gradient: &[f64]) -> (f64, f64) {
         let (dx, multipliers) = values.split_at(self.diagonal.len());
         let curvature_term = largest_product(dx, &self.diagonal);
-        (curvature_term, curvature_term.max(largest(multipliers)).max(largest(gradient)))
+        (
+            curvature_term,
+            curvature_term
+                .max(largest(multipliers))
+                .max(largest(gradient)),
+        )
     }
 
     /// The share of `H·dx` among a column's terms, which for a new row is its relative distance from
     /// the span of the tight ones. It is zero unless the pivot is positive.
     pub(super) fn distance(&self, column: &Direction, pivot: f64) -> f64 {
         let (curvature_term, gradient_norms) = self.gradient_norms(&column.values, &[]);
-        if pivot > 0.0 { curvature_term / gradient_norms } else { 0.0 }
+        if pivot > 0.0 {
+            curvature_term / gradient_norms
+        } else {
+            0.0
+        }
     }
 
     /// Finds the rates of `direction`, leaves its residual in `right`, and returns the relative error.
     fn residual(&mut self, direction: &mut Direction, right_side: RightSide) -> f64 {
         let [hessian, rows, columns] = &self.products;
-        let (curvature_term, gradient_norms) = self.gradient_norms(&direction.values, right_side.gradient);
+        let (curvature_term, gradient_norms) =
+            self.gradient_norms(&direction.values, right_side.gradient);
         let (dx, multipliers) = direction.values.split_at_mut(self.diagonal.len());
         let (dual_residual, primal_residual) = self.right.split_at_mut(dx.len());
         dual_residual.fill(0.0);
@@ -66,7 +76,8 @@ impl Tableau<'_> {
         if curvature_term <= NEGLIGIBLE_STEP * gradient_norms && right_side.shifts.is_empty() {
             dx.fill(0.0);
         } else {
-            for ((dual_residual, ridge), dx) in dual_residual.iter_mut().zip(&self.ridge).zip(&*dx) {
+            for ((dual_residual, ridge), dx) in dual_residual.iter_mut().zip(&self.ridge).zip(&*dx)
+            {
                 *dual_residual = ridge * dx;
             }
             hessian.add_rows(dx, dual_residual);
