@@ -3,9 +3,12 @@
 pub(crate) mod blur;
 pub(crate) mod cosine;
 pub(crate) mod factor;
+pub(crate) mod lanes;
+mod laplacian;
 mod plane;
 mod real;
 
 pub(crate) use crate::linalg::vectorised;
-pub(crate) use plane::Plane;
-pub(crate) use real::Real;
+pub(crate) use laplacian::{InverseLaplacian, laplacian_row};
+pub(crate) use plane::{Plane, TASK_PIXELS, map_rows};
+pub(crate) use real::{Real, convert};

@@ -3,6 +3,11 @@
 use std::ops::{Index, IndexMut};
 use std::slice::{ChunksExact, ChunksExactMut};
 
+use rayon::prelude::*;
+
+/// The fewest pixels that are worth a parallel task: a pass over them takes about 10 µs.
+pub(crate) const TASK_PIXELS: usize = 1 << 15;
+
 /// One channel of an image, row after row. It is never empty, and is indexed by `(x, y)`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Plane<T = f64> {
@@ -42,6 +47,10 @@ impl<T: Copy> Plane<T> {
         self.height
     }
 
+    pub fn size(&self) -> [usize; 2] {
+        [self.width, self.height]
+    }
+
     pub fn pixels(&self) -> usize {
         self.values.len()
     }
@@ -52,6 +61,10 @@ impl<T: Copy> Plane<T> {
 
     pub fn values_mut(&mut self) -> &mut [T] {
         &mut self.values
+    }
+
+    pub fn into_values(self) -> Vec<T> {
+        self.values
     }
 
     pub fn row(&self, y: usize) -> &[T] {
@@ -79,9 +92,33 @@ impl<T: Copy> Plane<T> {
     }
 }
 
+impl<T: Send> Plane<T> {
+    /// Calls `work` with each row's number and values, in parallel where the plane is large.
+    pub fn for_each_row(&mut self, work: impl Fn(usize, &mut [T]) + Sync) {
+        // Through `dyn`, all callers share one copy of the parallel loop, which shortens the build.
+        fn run<T: Send>(plane: &mut Plane<T>, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
+            let rows = plane.values.par_chunks_mut(plane.width).enumerate();
+            let tasks = rows.with_min_len(TASK_PIXELS.div_ceil(plane.width));
+            tasks.for_each(|(y, row)| work(y, row));
+        }
+        run(self, &work);
+    }
+}
+
+/// A value for each row of a plane of this size, in order. `of_row` also gets a row of scratch.
+pub(crate) fn map_rows<R: Send>(
+    [width, height]: [usize; 2],
+    of_row: &(dyn Fn(usize, &mut [f64]) -> R + Sync),
+) -> Vec<R> {
+    let rows = (0..height).into_par_iter();
+    let tasks = rows.with_min_len(TASK_PIXELS.div_ceil(width));
+    let scratch = || vec![0.0; width];
+    tasks.map_init(scratch, |row, y| of_row(y, row)).collect()
+}
+
 impl Plane {
     pub fn mean(&self) -> f64 {
-        let total: f64 = self.rows().map(|row| row.iter().sum::<f64>()).sum();
+        let total: f64 = self.rows().map(super::lanes::sum).sum();
         total / self.pixels() as f64
     }
 }

@@ -6,6 +6,8 @@ use bytemuck::Pod;
 use rustfft::FftNum;
 use rustfft::num_traits::Float;
 
+use super::vectorised;
+
 /// `f32` or `f64`.
 pub(crate) trait Real: FftNum + Float + Pod + AddAssign + SubAssign + MulAssign {
     /// The nearest number to `value`.
@@ -37,4 +39,16 @@ impl Real for f64 {
     fn wide(self) -> f64 {
         self
     }
+}
+
+/// Copies `from` into `to`, in the precision of `to`.
+pub(crate) fn convert<A: Real, B: Real>(from: &[A], to: &mut [B]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (to, from) in to.iter_mut().zip(from) {
+                *to = B::of(from.wide());
+            }
+        },
+    );
 }

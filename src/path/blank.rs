@@ -3,8 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Loss, Model, Problem};
-use crate::grid::Plane;
-use crate::grid::cosine::Cosine;
+use crate::grid::{InverseLaplacian, Plane};
 
 /// `ρ_max`: a weight from which on the minimiser is the blank image.
 pub(crate) fn rho_max(problem: &Problem) -> f64 {
@@ -18,7 +17,7 @@ pub(crate) fn rho_max(problem: &Problem) -> f64 {
 pub(super) fn blank_weight(observed: &Plane, model: Model, loss: &Loss) -> f64 {
     let (width, height) = (observed.width(), observed.height());
     let mut potential = loss.blank_gradient(observed);
-    Cosine::new(width, height).solve_laplacian(&mut potential);
+    InverseLaplacian::new(width, height, &[0.0]).solve(&mut potential);
     let largest_in_row = |y: usize| {
         let (row, below) = (potential.row(y), potential.row((y + 1).min(height - 1)));
         let flows = (0..width).map(|x| (row[(x + 1).min(width - 1)] - row[x], below[x] - row[x]));

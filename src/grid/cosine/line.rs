@@ -3,6 +3,9 @@
 //! The transform is real and linear, so it treats the real and the imaginary part of a complex
 //! line alike and apart. Makhoul's reordering, the even samples forwards and then the odd ones
 //! backwards, turns it into an FFT and a quarter-sample shift of phase.
+//!
+//! `rustdct` 0.7 spends a whole complex FFT on each line, and scalar code on powers of two. In
+//! single precision, on an AMD Zen 5, it takes RUSTDCT.
 
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -10,94 +13,115 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex;
 use rustfft::{Fft, FftPlanner};
 
-use crate::grid::Real;
+use crate::grid::{Real, vectorised};
 
 /// The plan for lines of one length.
-pub(super) struct Line<T> {
+pub(in crate::grid) struct Line<T> {
     forward: Arc<dyn Fft<T>>,
     backward: Arc<dyn Fft<T>>,
-    /// `exp(−iπk/2n) / √(2n)`: the shift of phase, with the scale that makes the map orthonormal.
-    phases: Vec<Complex<T>>,
+    /// The real and the imaginary parts of `exp(−iπk/2n) / √(2n)`: the shift of phase, with the
+    /// scale that makes the map orthonormal.
+    phases: [Vec<T>; 2],
     /// `1/√n`, the scale of the constant term.
     level: T,
 }
 
-/// Room for one transform.
-pub(super) struct Scratch<T>(Vec<Complex<T>>);
+/// Whether lines hold samples or coefficients.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::grid) enum Domain {
+    Samples,
+    Coefficients,
+}
 
 impl<T: Real> Line<T> {
-    pub fn new(length: usize, planner: &mut FftPlanner<T>) -> Self {
-        let n = length as f64;
+    pub fn new(length: usize) -> Self {
+        let (n, mut planner) = (length as f64, FftPlanner::new());
         let phase = |k| Complex::from_polar((2.0 * n).sqrt().recip(), -PI * k as f64 / (2.0 * n));
+        let parts = (0..length).map(phase).map(|z| (T::of(z.re), T::of(z.im)));
         Self {
             forward: planner.plan_fft_forward(length),
             backward: planner.plan_fft_inverse(length),
-            phases: (0..length)
-                .map(phase)
-                .map(|z| Complex::new(T::of(z.re), T::of(z.im)))
-                .collect(),
+            phases: parts.unzip().into(),
             level: T::of(n.sqrt().recip()),
         }
     }
 
     pub fn length(&self) -> usize {
-        self.phases.len()
+        self.phases[0].len()
     }
 
-    pub fn scratch(&self) -> Scratch<T> {
+    /// Transforms each of `rows`, which lie end to end, into the domain `to`. Zeros cost nothing.
+    pub fn transform_rows(&self, rows: &mut [T], to: Domain) {
+        let length = self.length();
         let needs = [&self.forward, &self.backward].map(|fft| fft.get_outofplace_scratch_len());
-        Scratch(zeros(self.length() + needs[0].max(needs[1])))
+        let mut room = vec![Complex::from(T::zero()); 2 * length + needs[0].max(needs[1])];
+        let (line, room) = room.split_at_mut(length);
+        let (fourier, scratch) = room.split_at_mut(length);
+        let mut spare = vec![T::zero(); rows.len() % (2 * length)];
+        vectorised(
+            #[inline(always)]
+            || {
+                for pair in rows.chunks_mut(2 * length) {
+                    if is_zero(pair) {
+                        continue;
+                    }
+                    let (upper, lower) = pair.split_at_mut(length);
+                    let lower = if lower.is_empty() { &mut spare } else { lower };
+                    if to == Domain::Coefficients {
+                        reorder(upper, lower, line);
+                        (self.forward).process_outofplace_with_scratch(line, fourier, scratch);
+                        self.analyse(fourier, upper, lower);
+                    } else {
+                        self.synthesise(upper, lower, fourier);
+                        (self.backward).process_outofplace_with_scratch(fourier, line, scratch);
+                        restore(line, upper, lower);
+                    }
+                }
+            },
+        );
     }
 
-    /// Where the reordering puts sample `index`.
+    /// The coefficients of two rows, from the FFT of their reordered line.
     #[inline(always)]
-    pub fn place(&self, index: usize) -> usize {
-        if index.is_multiple_of(2) {
-            index / 2
-        } else {
-            self.length() - 1 - index / 2
-        }
-    }
-
-    /// Replaces reordered samples by their coefficients.
-    #[inline(always)]
-    pub fn analyse(&self, line: &mut [Complex<T>], scratch: &mut Scratch<T>) {
-        let (fourier, rest) = scratch.0.split_at_mut(line.len());
-        self.forward
-            .process_outofplace_with_scratch(line, fourier, rest);
-        line[0] = fourier[0] * self.level;
+    fn analyse(&self, fourier: &[Complex<T>], upper: &mut [T], lower: &mut [T]) {
+        (upper[0], lower[0]) = (self.level * fourier[0].re, self.level * fourier[0].im);
+        let outputs = upper[1..].iter_mut().zip(&mut lower[1..]);
+        let phases = self.phases[0][1..].iter().zip(&self.phases[1][1..]);
         let pairs = fourier[1..].iter().zip(fourier[1..].iter().rev());
-        for ((out, phase), (z, mirrored)) in line[1..].iter_mut().zip(&self.phases[1..]).zip(pairs)
-        {
+        for (((upper, lower), (&cos, &sin)), (z, mirrored)) in outputs.zip(phases).zip(pairs) {
             let (sum, difference) = (z + mirrored, z - mirrored);
-            out.re = phase.re * sum.re - phase.im * difference.im;
-            out.im = phase.re * sum.im + phase.im * difference.re;
+            *upper = cos * sum.re - sin * difference.im;
+            *lower = cos * sum.im + sin * difference.re;
         }
     }
 
-    /// Replaces coefficients by their reordered samples.
+    /// Undoes [`Line::analyse`].
     #[inline(always)]
-    pub fn synthesise(&self, line: &mut [Complex<T>], scratch: &mut Scratch<T>) {
-        let (fourier, rest) = scratch.0.split_at_mut(line.len());
-        fourier[0] = line[0] * self.level;
-        let pairs = line[1..].iter().zip(line[1..].iter().rev());
-        for ((out, phase), (c, mirrored)) in
-            fourier[1..].iter_mut().zip(&self.phases[1..]).zip(pairs)
+    fn synthesise(&self, upper: &[T], lower: &[T], fourier: &mut [Complex<T>]) {
+        fourier[0] = Complex::new(upper[0], lower[0]) * self.level;
+        let phases = self.phases[0][1..].iter().zip(&self.phases[1][1..]);
+        let [upper, lower] = [upper, lower].map(|row| row[1..].iter().zip(row[1..].iter().rev()));
+        for ((out, (&cos, &sin)), ((&a, &mirrored_a), (&b, &mirrored_b))) in
+            fourier[1..].iter_mut().zip(phases).zip(upper.zip(lower))
         {
-            *out = phase.conj() * Complex::new(c.re + mirrored.im, c.im - mirrored.re);
+            *out = Complex::new(cos, -sin) * Complex::new(a + mirrored_b, b - mirrored_a);
         }
-        self.backward
-            .process_outofplace_with_scratch(fourier, line, rest);
     }
 }
 
-pub(super) fn zeros<T: Real>(length: usize) -> Vec<Complex<T>> {
-    vec![Complex::new(T::zero(), T::zero()); length]
+#[inline(always)]
+fn is_zero<T: Real>(values: &[T]) -> bool {
+    // A run is tested without branches, so that the test vectorises.
+    let mut runs = values.chunks(256);
+    runs.all(
+        #[inline(always)]
+        |run| run.iter().fold(true, |all, value| all & value.is_zero()),
+    )
 }
 
 /// Makes one reordered line of two rows.
 #[inline(always)]
-pub(super) fn reorder<T: Real>(upper: &[T], lower: &[T], line: &mut [Complex<T>]) {
+fn reorder<T: Real>(upper: &[T], lower: &[T], line: &mut [Complex<T>]) {
     let (evens, odds) = line.split_at_mut(upper.len().div_ceil(2));
     let ((upper, upper_end), (lower, lower_end)) = (upper.as_chunks(), lower.as_chunks());
     let places = evens.iter_mut().zip(odds.iter_mut().rev());
@@ -111,7 +135,7 @@ pub(super) fn reorder<T: Real>(upper: &[T], lower: &[T], line: &mut [Complex<T>]
 
 /// Undoes [`reorder`].
 #[inline(always)]
-pub(super) fn restore<T: Real>(line: &[Complex<T>], upper: &mut [T], lower: &mut [T]) {
+fn restore<T: Real>(line: &[Complex<T>], upper: &mut [T], lower: &mut [T]) {
     let (evens, odds) = line.split_at(upper.len().div_ceil(2));
     let ((upper, upper_end), (lower, lower_end)) = (upper.as_chunks_mut(), lower.as_chunks_mut());
     if let ([a], [c]) = (upper_end, lower_end) {

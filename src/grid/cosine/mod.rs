@@ -10,16 +10,10 @@ mod tests;
 use std::f64::consts::PI;
 
 use rayon::prelude::*;
-use rustfft::FftPlanner;
-use rustfft::num_complex::Complex;
 
-use super::{Plane, Real, vectorised};
-use line::{Line, Scratch, zeros};
-
-/// The pairs of columns that are gathered together: a cache line of `f32`.
-const STRIP: usize = 8;
-/// The fewest pixels that are worth a task of their own.
-const TASK: usize = 1 << 15;
+use super::lanes::{LANES, transpose};
+use super::{Plane, Real, TASK_PIXELS, vectorised};
+pub(super) use line::{Domain, Line};
 
 /// The transform of planes of one size. Plan it once and keep it.
 pub(crate) struct Cosine<T> {
@@ -27,19 +21,9 @@ pub(crate) struct Cosine<T> {
     down: Line<T>,
 }
 
-/// A factor for each coefficient, laid out as [`Cosine::filter`] reads them.
+/// A factor for each coefficient, column after column.
 #[derive(Clone)]
-pub(crate) struct Spectrum<T> {
-    /// Column after column, two columns to a complex line.
-    factors: Vec<Complex<T>>,
-}
-
-/// Whether lines hold samples or coefficients.
-#[derive(Clone, Copy, PartialEq)]
-enum Domain {
-    Samples,
-    Coefficients,
-}
+pub(crate) struct Spectrum<T>(Vec<T>);
 
 /// The eigenvalues of the Laplacian of a line. The plane's is `across[x] + down[y]`.
 pub(crate) fn eigenvalues(length: usize) -> Vec<f64> {
@@ -49,10 +33,9 @@ pub(crate) fn eigenvalues(length: usize) -> Vec<f64> {
 
 impl<T: Real> Cosine<T> {
     pub fn new(width: usize, height: usize) -> Self {
-        let mut planner = FftPlanner::new();
         Self {
-            across: Line::new(width, &mut planner),
-            down: Line::new(height, &mut planner),
+            across: Line::new(width),
+            down: Line::new(height),
         }
     }
 
@@ -60,112 +43,36 @@ impl<T: Real> Cosine<T> {
     pub fn spectrum(&self, factor: impl Fn(usize, usize, f64) -> f64 + Sync) -> Spectrum<T> {
         let (width, height) = (self.across.length(), self.down.length());
         let (across, down) = (eigenvalues(width), eigenvalues(height));
-        let mut factors = zeros(width.div_ceil(2) * height);
-        let lines = factors.par_chunks_mut(height).enumerate();
-        lines
-            .with_min_len(TASK.div_ceil(height))
-            .for_each(|(pair, line)| {
-                let columns = [2 * pair, (2 * pair + 1).min(width - 1)];
-                for (y, out) in line.iter_mut().enumerate() {
-                    [out.re, out.im] = columns.map(|x| T::of(factor(x, y, across[x] + down[y])));
-                }
-            });
-        Spectrum { factors }
+        let mut columns = Plane::filled(height, width, T::zero());
+        columns.for_each_row(|x, column| {
+            for (y, out) in column.iter_mut().enumerate() {
+                *out = T::of(factor(x, y, across[x] + down[y]));
+            }
+        });
+        Spectrum(columns.into_values())
     }
 
     /// Multiplies each of a plane's coefficients by its factor.
     pub fn filter(&self, plane: &mut Plane<T>, spectrum: &Spectrum<T>) {
-        self.edit(
-            plane,
-            #[inline(always)]
-            |pair, line| {
-                let factors = &spectrum.factors[pair * line.len()..][..line.len()];
-                for (value, factor) in line.iter_mut().zip(factors) {
-                    *value = Complex::new(value.re * factor.re, value.im * factor.im);
-                }
-            },
-        );
+        self.transform_rows(plane, Domain::Coefficients);
+        self.filter_columns(plane, spectrum);
+        self.transform_rows(plane, Domain::Samples);
     }
 
-    /// Applies `L⁺`: finds the `φ` of mean 0 for which `Lφ` is the plane less its mean.
-    pub fn solve_laplacian(&self, plane: &mut Plane<T>) {
-        let narrow = |length| eigenvalues(length).into_iter().map(T::of).collect();
-        let [across, down]: [Vec<T>; 2] = [plane.width(), plane.height()].map(narrow);
-        self.edit(
-            plane,
-            #[inline(always)]
-            |pair, line| {
-                let left = across[2 * pair];
-                let right = across.get(2 * pair + 1).copied().unwrap_or(T::one());
-                for (value, &down) in line.iter_mut().zip(&down) {
-                    *value = Complex::new(value.re / (left + down), value.im / (right + down));
-                }
-                if pair == 0 {
-                    line[0].re = T::zero();
-                }
-            },
-        );
-    }
-
-    /// Transforms, lets `edit` change the coefficients of each pair of columns, and transforms back.
-    fn edit(&self, plane: &mut Plane<T>, edit: impl Fn(usize, &mut [Complex<T>]) + Sync) {
-        self.rows(plane, Domain::Coefficients);
-        self.columns(plane, edit);
-        self.rows(plane, Domain::Samples);
-    }
-
-    /// Transforms every row into the domain `to`.
-    fn rows(&self, plane: &mut Plane<T>, to: Domain) {
+    fn transform_rows(&self, plane: &mut Plane<T>, to: Domain) {
         let width = self.across.length();
         assert_eq!(plane.width(), width);
-        let band = 2 * width * TASK.div_ceil(2 * width);
-        plane.values_mut().par_chunks_mut(band).for_each(|band| {
-            let (mut line, mut scratch) = (zeros(width), self.across.scratch());
-            for pair in band.chunks_mut(2 * width) {
-                let (upper, mut lower) = pair.split_at_mut(width);
-                let mut spare;
-                if lower.is_empty() {
-                    spare = vec![T::zero(); width];
-                    lower = &mut spare;
-                }
-                vectorised(
-                    #[inline(always)]
-                    || self.two_rows(upper, lower, to, &mut line, &mut scratch),
-                );
-            }
-        });
+        let band = 2 * width * TASK_PIXELS.div_ceil(2 * width);
+        let bands = plane.values_mut().par_chunks_mut(band);
+        bands.for_each(|band| self.across.transform_rows(band, to));
     }
 
-    #[inline(always)]
-    fn two_rows(
-        &self,
-        upper: &mut [T],
-        lower: &mut [T],
-        to: Domain,
-        line: &mut [Complex<T>],
-        scratch: &mut Scratch<T>,
-    ) {
-        if to == Domain::Coefficients {
-            line::reorder(upper, lower, line);
-            self.across.analyse(line, scratch);
-            for ((a, b), z) in upper.iter_mut().zip(lower).zip(line) {
-                (*a, *b) = (z.re, z.im);
-            }
-        } else {
-            for ((a, b), z) in upper.iter().zip(&*lower).zip(&mut *line) {
-                *z = Complex::new(*a, *b);
-            }
-            self.across.synthesise(line, scratch);
-            line::restore(line, upper, lower);
-        }
-    }
-
-    /// Transforms every pair of columns, edits it and transforms it back, while it is in the cache.
-    fn columns(&self, plane: &mut Plane<T>, edit: impl Fn(usize, &mut [Complex<T>]) + Sync) {
+    /// Transforms a strip of columns, scales it and transforms it back, while it is in the cache.
+    fn filter_columns(&self, plane: &mut Plane<T>, Spectrum(factors): &Spectrum<T>) {
         let height = self.down.length();
         assert_eq!(plane.height(), height);
-        let tasks = (plane.pixels() / TASK).clamp(1, 2 * rayon::current_num_threads());
-        let span = plane.width().div_ceil(tasks).next_multiple_of(2 * STRIP);
+        let tasks = (plane.pixels() / TASK_PIXELS).clamp(1, 2 * rayon::current_num_threads());
+        let span = plane.width().div_ceil(tasks).next_multiple_of(LANES);
         let mut panels: Vec<Vec<&mut [T]>> = Vec::new();
         panels.resize_with(plane.width().div_ceil(span), || Vec::with_capacity(height));
         for row in plane.rows_mut() {
@@ -173,66 +80,72 @@ impl<T: Real> Cosine<T> {
                 panel.push(piece);
             }
         }
-        // An odd number of cache lines, so that the strip's lines do not evict each other.
-        let stride = height.next_multiple_of(16) + 8;
-        let panels = panels.into_par_iter().enumerate();
-        panels.for_each(|(panel, mut rows)| {
-            let (mut lines, mut scratch) = (zeros(STRIP * stride), self.down.scratch());
-            let width = rows[0].len();
-            for left in (0..width).step_by(2 * STRIP) {
-                let strip = left..width.min(left + 2 * STRIP);
-                for (y, row) in rows.iter().enumerate() {
-                    gather(
-                        &row[strip.clone()],
-                        &mut lines[self.down.place(y)..],
-                        stride,
-                    );
-                }
-                let pairs = lines.chunks_mut(stride).take(strip.len().div_ceil(2));
-                for (pair, line) in ((panel * span + left) / 2..).zip(pairs) {
-                    let line = &mut line[..height];
-                    vectorised(
-                        #[inline(always)]
-                        || {
-                            self.down.analyse(line, &mut scratch);
-                            edit(pair, line);
-                            self.down.synthesise(line, &mut scratch);
-                        },
-                    );
-                }
-                for (y, row) in rows.iter_mut().enumerate() {
-                    scatter(
-                        &lines[self.down.place(y)..],
-                        stride,
-                        &mut row[strip.clone()],
-                    );
-                }
+        let panels = panels
+            .into_par_iter()
+            .zip(factors.par_chunks(span * height));
+        panels.for_each(|(mut rows, factors)| {
+            let mut lines = vec![T::zero(); factors.len().min(LANES * height)];
+            for (left, factors) in (0..).step_by(LANES).zip(factors.chunks(LANES * height)) {
+                let lines = &mut lines[..factors.len()];
+                exchange(&mut rows, left, lines, Direction::ToLines);
+                self.down.transform_rows(lines, Domain::Coefficients);
+                let scaled = lines.iter_mut().zip(factors);
+                scaled.for_each(|(value, &factor)| *value *= factor);
+                self.down.transform_rows(lines, Domain::Samples);
+                exchange(&mut rows, left, lines, Direction::ToRows);
             }
         });
     }
 }
 
-/// Deals a piece of a row out to lines that lie `stride` apart, two values to each.
-#[inline(always)]
-fn gather<T: Real>(piece: &[T], lines: &mut [Complex<T>], stride: usize) {
-    let (pairs, odd) = piece.as_chunks();
-    for (line, &[re, im]) in pairs.iter().enumerate() {
-        lines[line * stride] = Complex::new(re, im);
-    }
-    if let &[re] = odd {
-        lines[pairs.len() * stride] = Complex::new(re, T::zero());
-    }
+#[derive(Clone, Copy)]
+enum Direction {
+    ToLines,
+    ToRows,
 }
 
-/// Undoes [`gather`].
+/// Copies between the columns of `rows` from `left` on, and `lines` that lie end to end.
+fn exchange<T: Real>(rows: &mut [&mut [T]], left: usize, lines: &mut [T], direction: Direction) {
+    let height = rows.len();
+    let width = lines.len() / height;
+    vectorised(
+        #[inline(always)]
+        || {
+            let [mut tile, mut turned] = [[[T::zero(); LANES]; LANES]; 2];
+            for (top, rows) in (0..).step_by(LANES).zip(rows.chunks_mut(LANES)) {
+                let count = rows.len();
+                let rows = rows.iter_mut().map(|row| &mut row[left..][..width]);
+                let lines = lines.chunks_mut(height);
+                let lines = lines.map(|line| &mut line[top..][..count]);
+                match direction {
+                    Direction::ToLines => turn(rows, lines, &mut tile, &mut turned),
+                    Direction::ToRows => turn(lines, rows, &mut tile, &mut turned),
+                }
+            }
+        },
+    );
+}
+
+/// Transposes pieces of at most [`LANES`] values.
 #[inline(always)]
-fn scatter<T: Real>(lines: &[Complex<T>], stride: usize, piece: &mut [T]) {
-    let (pairs, odd) = piece.as_chunks_mut();
-    if let [re] = odd {
-        *re = lines[pairs.len() * stride].re;
+fn turn<'a, T: Real>(
+    from: impl Iterator<Item = &'a mut [T]>,
+    to: impl Iterator<Item = &'a mut [T]>,
+    tile: &mut [[T; LANES]; LANES],
+    turned: &mut [[T; LANES]; LANES],
+) {
+    // A whole vector is copied without a call.
+    for (lanes, piece) in tile.iter_mut().zip(from) {
+        match piece.first_chunk() {
+            Some(whole) => *lanes = *whole,
+            None => lanes[..piece.len()].copy_from_slice(piece),
+        }
     }
-    for (line, pair) in pairs.iter_mut().enumerate() {
-        let value = lines[line * stride];
-        *pair = [value.re, value.im];
+    transpose(tile, turned);
+    for (lanes, piece) in turned.iter().zip(to) {
+        match piece.first_chunk_mut() {
+            Some(whole) => *whole = *lanes,
+            None => piece.copy_from_slice(&lanes[..piece.len()]),
+        }
     }
 }

@@ -2,6 +2,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::*;
+use crate::grid::InverseLaplacian;
 
 const SIZES: [(usize, usize); 8] = [
     (1, 1),
@@ -90,7 +91,7 @@ fn the_pseudoinverse_undoes_the_laplacian_up_to_the_mean() {
     for (width, height) in SIZES {
         let input = random(width, height);
         let (mut plane, mean) = (input.clone(), input.mean());
-        Cosine::new(width, height).solve_laplacian(&mut plane);
+        InverseLaplacian::new(width, height, &[0.0]).solve(&mut plane);
         assert!(plane.mean().abs() < 1e-12);
         assert_close(&laplacian(&plane), &input.map(|v| v - mean), 1e-11);
     }

@@ -9,21 +9,19 @@
 //! which costs a Laplacian in place of two blurs. `Q⁻¹` magnifies rounding errors in proportion to
 //! `δ`, so the anchor is moved up now and then.
 
-use rayon::prelude::*;
-
-use super::{RELAXATION, TASK, update_both};
-use crate::grid::{Plane, Real, vectorised};
+use super::{RELAXATION, update_both};
+use crate::grid::{Plane, Real, laplacian_row, vectorised};
 
 /// The steps that one anchor serves.
-const LIFE: usize = 24;
+const STEPS_PER_ANCHOR: usize = 24;
 
 pub(super) struct Anchor<T> {
     /// `u₀`.
     image: Plane<T>,
     /// `∇f(u₀) + βLu₀`.
-    pull: Plane<T>,
+    gradient: Plane<T>,
     beta: T,
-    age: usize,
+    steps: usize,
 }
 
 impl<T: Real> Anchor<T> {
@@ -32,14 +30,14 @@ impl<T: Real> Anchor<T> {
         add_laplacian(&mut gradient, None, beta, image);
         Self {
             image: image.clone(),
-            pull: gradient,
+            gradient: gradient,
             beta,
-            age: 0,
+            steps: 0,
         }
     }
 
     pub fn is_fresh(&self) -> bool {
-        self.age < LIFE
+        self.steps < STEPS_PER_ANCHOR
     }
 
     /// Takes a relaxed step. `solve` applies `Q⁻¹`.
@@ -49,12 +47,12 @@ impl<T: Real> Anchor<T> {
         force: &mut Plane<T>,
         solve: impl Fn(&mut Plane<T>),
     ) {
-        add_laplacian(force, Some(&self.pull), -self.beta, image);
+        add_laplacian(force, Some(&self.gradient), -self.beta, image);
         solve(force);
         update_both(image, force, [&self.image], |u, &mut rest, [anchor]| {
             u - T::of(RELAXATION) * (u - anchor + rest)
         });
-        self.age += 1;
+        self.steps += 1;
     }
 }
 
@@ -65,33 +63,14 @@ fn add_laplacian<T: Real>(
     factor: T,
     image: &Plane<T>,
 ) {
-    let (width, height) = (image.width(), image.height());
-    let rows = out.values_mut().par_chunks_mut(width).enumerate();
-    rows.with_min_len(TASK.div_ceil(width))
-        .for_each(|(y, out)| {
-            let [above, row, below] =
-                [y.saturating_sub(1), y, (y + 1).min(height - 1)].map(|y| image.row(y));
-            vectorised(
-                #[inline(always)]
-                || {
-                    for (out, &extra) in out
-                        .iter_mut()
-                        .zip(extra.map_or(&[][..], |extra| extra.row(y)))
-                    {
-                        *out += extra;
-                    }
-                    for (((out, &u), &above), &below) in
-                        out.iter_mut().zip(row).zip(above).zip(below)
-                    {
-                        *out += factor * ((u - above) + (u - below));
-                    }
-                    for ((out, &u), &right) in out.iter_mut().zip(row).zip(&row[1..]) {
-                        *out += factor * (u - right);
-                    }
-                    for ((out, &u), &left) in out[1..].iter_mut().zip(&row[1..]).zip(row) {
-                        *out += factor * (u - left);
-                    }
-                },
-            );
-        });
+    out.for_each_row(|y, out| {
+        vectorised(
+            #[inline(always)]
+            || {
+                let extra = extra.map_or(&[][..], |extra| extra.row(y));
+                (out.iter_mut().zip(extra)).for_each(|(out, &extra)| *out += extra);
+                laplacian_row(image, y, out, |out, laplacian| out + factor * laplacian);
+            },
+        );
+    });
 }

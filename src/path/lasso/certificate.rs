@@ -9,9 +9,9 @@
 //! The other losses are not strongly convex, so nothing is proven. Their measure of optimality is
 //! the same formula, with `δ` the length of a step against `∇f(u) + Lφ` that keeps `u` in its domain.
 
-use super::edges::{Edges, laplacian_row, sum_rows};
-use super::envelope::feasible;
-use crate::grid::{Plane, Real};
+use super::edges::Edges;
+use crate::grid::{Plane, Real, laplacian_row, map_rows, vectorised};
+use crate::linalg::vector::dot;
 use crate::path::{Estimate, Loss, Method};
 
 /// Near the minimiser `s` falls in proportion to the true error, so its root is far too large. Where
@@ -43,7 +43,7 @@ pub(super) struct Certificate {
 }
 
 impl Certificate {
-    /// Judges the coefficients `x(edges)` and their `image` by a nearly feasible potential.
+    /// Judges the coefficients `x(edges)` and their `image` by a feasible potential.
     ///
     /// Under Poisson noise it first raises the image's negative pixels to 0.
     pub fn new<T: Real>(
@@ -52,21 +52,20 @@ impl Certificate {
         rho: f64,
         (edges, x): (&Edges<T>, impl Fn(T) -> f64 + Sync),
         image: &mut Plane,
-        potential: Plane,
+        potential: &Plane,
     ) -> Self {
-        let potential = feasible(potential, rho);
-        let [length, slack] = edges.sum(&potential, |value, difference| {
-            let x = x(value);
+        let length = edges.sum(potential, |value, _| x(value).abs());
+        let slack = edges.sum(potential, |value, difference| {
             // Rounding may leave a difference just beyond ρ. That must not cancel true slack.
-            [x.abs(), (rho * x.abs() - x * difference).abs()]
+            (rho * x(value).abs() - x(value) * difference).abs()
         });
         // The inverse of a typical curvature, which turns slopes into distances.
-        let compliance = match loss.noise.traits().counts {
+        let inverse_curvature = match loss.noise.traits().counts {
             false => 1.0,
             true => observed.mean(),
         };
-        let misfit = misfit(observed, loss, compliance, image, &potential);
-        let weight = compliance / image.pixels() as f64;
+        let misfit = misfit(observed, loss, inverse_curvature, image, potential);
+        let weight = inverse_curvature / image.pixels() as f64;
         let span = if loss.proves_distance() {
             0.0
         } else {
@@ -76,13 +75,12 @@ impl Certificate {
             objective: loss.value(observed, image) + rho * length,
             misfit,
             slack: (weight * slack).sqrt(),
-            sensitivity: [8.0 * compliance, weight * length],
+            sensitivity: [8.0 * inverse_curvature, weight * length],
             knee: KNEE * span,
             gain: match loss.blur {
                 None => 1.0,
-                Some(_) => {
-                    (BLUR_GAIN * rho * compliance / (FAINT_WEIGHT * span)).clamp(1.0, BLUR_GAIN)
-                }
+                Some(_) => (BLUR_GAIN * rho * inverse_curvature / (FAINT_WEIGHT * span))
+                    .clamp(1.0, BLUR_GAIN),
             },
             proves: loss.proves_distance(),
         }
@@ -120,7 +118,7 @@ impl Certificate {
 fn misfit(
     observed: &Plane,
     loss: &Loss,
-    compliance: f64,
+    inverse_curvature: f64,
     image: &mut Plane,
     potential: &Plane,
 ) -> f64 {
@@ -128,23 +126,30 @@ fn misfit(
         clamp_counts(loss, image);
         loss.gradient(observed, image)
     });
-    let [squares] = sum_rows(image.width(), image.height(), |y| {
-        let mut pushes = vec![0.0; image.width()];
-        laplacian_row(potential, y, &mut pushes, |_, laplacian| laplacian);
-        let data = gradient.as_ref().unwrap_or(observed).row(y);
-        let counts = loss.noise.traits().counts;
-        let step = |((push, &u), &datum): ((f64, &f64), &f64)| match (counts, &gradient) {
-            (false, None) => u - datum + push,
-            (false, Some(_)) => datum + push,
-            (true, None) => {
-                let reach = u.max(compliance);
-                2.0 * (u - loss.noise.proximal(datum, u - reach * push, reach))
-            }
-            (true, Some(_)) => (u.max(compliance) * (datum + push)).min(u),
-        };
-        let steps = pushes.into_iter().zip(image.row(y)).zip(data).map(step);
-        [steps.map(|step| step * step).sum()]
-    });
+    let counts = loss.noise.traits().counts;
+    let of_row = |y: usize, steps: &mut [f64]| {
+        vectorised(
+            #[inline(always)]
+            || {
+                laplacian_row(potential, y, steps, |_, laplacian| laplacian);
+                let data = gradient.as_ref().unwrap_or(observed).row(y);
+                let pixels = steps.iter_mut().zip(image.row(y).iter().zip(data));
+                match (counts, &gradient) {
+                    (false, None) => pixels.for_each(|(step, (u, w))| *step += u - w),
+                    (false, Some(_)) => pixels.for_each(|(step, (_, slope))| *step += slope),
+                    (true, None) => pixels.for_each(|(step, (&u, &w))| {
+                        let length = u.max(inverse_curvature);
+                        *step = 2.0 * (u - loss.noise.proximal(w, u - length * *step, length));
+                    }),
+                    (true, Some(_)) => pixels.for_each(|(step, (&u, slope))| {
+                        *step = (u.max(inverse_curvature) * (slope + *step)).min(u);
+                    }),
+                }
+                dot(steps, steps)
+            },
+        )
+    };
+    let squares: f64 = map_rows(image.size(), &of_row).iter().sum();
     clamp_counts(loss, image);
     (squares / image.pixels() as f64).sqrt()
 }

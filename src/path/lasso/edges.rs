@@ -1,11 +1,7 @@
-//! A number for each difference of neighbouring pixels, and the maps `D`, `Dᵀ` and `L = DᵀD`.
+//! A number for each difference of neighbouring pixels, and the maps `D` and `Dᵀ`.
 
-use rayon::prelude::*;
-
-use crate::grid::{Plane, Real, vectorised};
-
-/// The fewest pixels that are worth a task of their own.
-const TASK: usize = 1 << 15;
+use crate::grid::lanes::sum;
+use crate::grid::{Plane, Real, map_rows, vectorised};
 
 /// For each row of pixels, the differences to the right and then those downwards.
 ///
@@ -57,7 +53,7 @@ impl<T: Real> Edges<T> {
     /// Replaces each value by `change(value, difference of plane)`.
     pub fn update(&mut self, plane: &Plane<T>, change: impl Fn(T, T) -> T + Sync) {
         let width = plane.width();
-        for_each_row(&mut self.slots, |y, slots| {
+        self.slots.for_each_row(|y, slots| {
             let (across, down) = slots.split_at_mut(width);
             vectorised(
                 #[inline(always)]
@@ -73,110 +69,70 @@ impl<T: Real> Edges<T> {
         });
     }
 
-    /// Sums `terms(value, difference of plane)` over the edges, in a fixed order.
-    pub fn sum<const N: usize>(
-        &self,
-        plane: &Plane,
-        terms: impl Fn(T, f64) -> [f64; N] + Sync,
-    ) -> [f64; N] {
-        sum_rows(plane.width(), plane.height(), |y| {
-            let mut sums = [0.0; N];
-            for (slots, (from, to)) in self
-                .slots
-                .row(y)
-                .chunks(plane.width())
-                .zip(neighbours(plane, y))
-            {
-                for (&value, (from, to)) in slots.iter().zip(from.iter().zip(to)) {
-                    sums = add(sums, terms(value, to - from));
-                }
-            }
-            sums
-        })
-    }
-
-    /// `out = base + Dᵀ flow(values)`, where `flow(0) = 0` and no base is a base of zeros.
-    pub fn spread<U: Real>(
-        &self,
-        flow: impl Fn(T) -> U + Sync,
-        base: Option<&Plane<U>>,
-        out: &mut Plane<U>,
-    ) {
-        let width = out.width();
-        for_each_row(out, |y, out| {
-            let (across, down) = self.slots.row(y).split_at(width);
-            // The top row has nothing above it, and the last row's slots hold just that.
-            let above = y.checked_sub(1).unwrap_or(self.slots.height() - 1);
-            let above = &self.slots.row(above)[width..];
+    /// Sums `term(value, difference of plane)` over the edges, in a fixed order.
+    pub fn sum(&self, plane: &Plane, term: impl Fn(T, f64) -> f64 + Sync) -> f64 {
+        let of_row = |y: usize, terms: &mut [f64]| {
             vectorised(
                 #[inline(always)]
                 || {
-                    let vertical = above.iter().zip(down);
-                    for ((out, &right), (&above, &below)) in
-                        out.iter_mut().zip(across).zip(vertical)
+                    let mut total = 0.0;
+                    for Run {
+                        values, from, to, ..
+                    } in self.runs(plane, y)
                     {
-                        *out = flow(above) - flow(below) - flow(right);
+                        let edges = values.iter().zip(from.iter().zip(to));
+                        for (out, (&value, (from, to))) in terms.iter_mut().zip(edges) {
+                            *out = term(value, to - from);
+                        }
+                        total += sum(&terms[..values.len()]);
                     }
-                    for (out, &left) in out[1..].iter_mut().zip(across) {
-                        *out += flow(left);
-                    }
-                    for (out, &base) in out.iter_mut().zip(base.map_or(&[][..], |b| b.row(y))) {
-                        *out += base;
-                    }
+                    total
                 },
-            );
-        });
+            )
+        };
+        map_rows(plane.size(), &of_row).iter().sum()
+    }
+
+    /// The edges from row `y` to the right and downwards, beside the pixels of `plane` that they join.
+    #[inline(always)]
+    pub fn runs<'a>(&'a self, plane: &'a Plane, y: usize) -> [Run<'a, T>; 2] {
+        let ends = neighbours(plane, y);
+        [0, 1].map(|direction| {
+            let (first_slot, (from, to)) = ((2 * y + direction) * plane.width(), ends[direction]);
+            Run {
+                first_slot,
+                values: &self.values()[first_slot..][..to.len()],
+                from: &from[..to.len()],
+                to,
+            }
+        })
+    }
+
+    /// Sets `out` to row `y` of `Dᵀ flow(values)`, where `flow(0) = 0`.
+    #[inline(always)]
+    pub fn adjoint_row<U: Real>(&self, y: usize, flow: impl Fn(T) -> U, out: &mut [U]) {
+        let width = out.len();
+        let (across, down) = self.slots.row(y).split_at(width);
+        // The top row has nothing above it, and the last row's slots hold just that.
+        let above = y.checked_sub(1).unwrap_or(self.slots.height() - 1);
+        let above = &self.slots.row(above)[width..];
+        out[0] = flow(above[0]) - flow(down[0]) - flow(across[0]);
+        let vertical = above[1..].iter().zip(&down[1..]);
+        let horizontal = across.iter().zip(&across[1..]);
+        for (out, ((&above, &below), (&left, &right))) in
+            out[1..].iter_mut().zip(vertical.zip(horizontal))
+        {
+            *out = flow(above) - flow(below) - flow(right) + flow(left);
+        }
     }
 }
 
-/// Replaces each `out[x]` by `combine(out[x], (L · plane)(x, y))`.
-#[inline(always)]
-pub(super) fn laplacian_row<T: Real, U: Copy>(
-    plane: &Plane<T>,
-    y: usize,
-    out: &mut [U],
-    combine: impl Fn(U, T) -> U,
-) {
-    let rows = [y.saturating_sub(1), y, (y + 1).min(plane.height() - 1)];
-    let [above, here, below] = rows.map(|y| &plane.row(y)[..out.len()]);
-    let last = out.len() - 1;
-    let mut set = |x: usize, left: T, right: T| {
-        let vertical = (here[x] - above[x]) + (here[x] - below[x]);
-        out[x] = combine(out[x], vertical + (here[x] - left) + (here[x] - right));
-    };
-    set(0, here[0], here[last.min(1)]);
-    for x in 1..last {
-        set(x, here[x - 1], here[x + 1]);
-    }
-    if last > 0 {
-        set(last, here[last - 1], here[last]);
-    }
-}
-
-/// Calls `work` with each row's number and values, in parallel where the plane is large.
-pub(super) fn for_each_row<T: Real>(plane: &mut Plane<T>, work: impl Fn(usize, &mut [T]) + Sync) {
-    let width = plane.width();
-    let rows = plane.values_mut().par_chunks_mut(width).enumerate();
-    rows.with_min_len(TASK.div_ceil(width))
-        .for_each(|(y, row)| work(y, row));
-}
-
-/// Adds up `row(y)` over the rows of a plane, in a fixed order.
-pub(super) fn sum_rows<const N: usize>(
-    width: usize,
-    height: usize,
-    row: impl Fn(usize) -> [f64; N] + Sync,
-) -> [f64; N] {
-    let rows = (0..height)
-        .into_par_iter()
-        .with_min_len(TASK.div_ceil(width));
-    let sums: Vec<_> = rows.map(&row).collect();
-    sums.into_iter().fold([0.0; N], add)
-}
-
-#[inline(always)]
-fn add<const N: usize>(a: [f64; N], b: [f64; N]) -> [f64; N] {
-    std::array::from_fn(|index| a[index] + b[index])
+/// Edges in consecutive slots, with the first and the second pixel of each.
+pub(super) struct Run<'a, T> {
+    pub first_slot: usize,
+    pub values: &'a [T],
+    pub from: &'a [f64],
+    pub to: &'a [f64],
 }
 
 /// The first and second pixels of the differences of row `y`, to the right and downwards.

@@ -20,7 +20,7 @@ use tracer::Tracer;
 
 /// The accuracies, as shares of the plane's contrast, that a start in mid-path is solved to. The
 /// first tells whether the support is small enough; from the second it is found in a few steps.
-const LANDING_TOLERANCES: [f64; 2] = [1e-2, 1e-4];
+const WARM_START_TOLERANCES: [f64; 2] = [1e-2, 1e-4];
 /// The share of a call's progress that a whole budget of knots stands for.
 const SHARE_OF_TRACING: f64 = 0.75;
 
@@ -36,13 +36,13 @@ struct Lasso {
     /// How many knots may be traced.
     budget: usize,
     knots: Vec<Knot>,
-    stage: Stage,
+    mode: Mode,
     solver: Solver,
     /// The share of the present call that tracing has done.
     traced: f64,
 }
 
-enum Stage {
+enum Mode {
     /// The tracer will start once ρ falls below this.
     Waiting(f64),
     Tracing(Box<Tracer>),
@@ -57,11 +57,11 @@ impl PlanePath for Lasso {
         // Inside the pool, so that the many short parallel loops need not wake this thread.
         rayon::scope(|_| {
             self.traced = 0.0;
-            if let Stage::Waiting(start) = self.stage
+            if let Mode::Waiting(start) = self.mode
                 && rho < start
             {
                 let tracer = self.start_tracer(start, monitor)?.map(Box::new);
-                self.stage = tracer.map_or(Stage::Iterating, Stage::Tracing);
+                self.mode = tracer.map_or(Mode::Iterating, Mode::Tracing);
             }
             match self.trace(rho, tolerance, monitor)? {
                 Some(estimate) => Ok(estimate),
@@ -90,9 +90,9 @@ impl Lasso {
             contrast: (squares / observed.pixels() as f64)
                 .sqrt()
                 .max(f64::MIN_POSITIVE),
-            stage: match budget {
-                0 => Stage::Iterating,
-                _ => Stage::Waiting(problem.start.map_or(rho_max, |start| start.min(rho_max))),
+            mode: match budget {
+                0 => Mode::Iterating,
+                _ => Mode::Waiting(problem.start.map_or(rho_max, |start| start.min(rho_max))),
             },
             problem,
             rho_max,
@@ -107,7 +107,7 @@ impl Lasso {
     fn start_tracer(&mut self, start: f64, monitor: Monitor) -> Result<Option<Tracer>> {
         let mut support = Vec::new();
         if start < self.rho_max {
-            for tolerance in LANDING_TOLERANCES {
+            for tolerance in WARM_START_TOLERANCES {
                 self.iterate(start, tolerance * self.contrast, 0.0, monitor)?;
                 support = self.solver.support();
                 if support.len() > budget::support(self.problem.observed.pixels(), self.budget) {
@@ -117,7 +117,7 @@ impl Lasso {
         }
         match Tracer::new(self.problem.observed.clone(), self.problem.loss.clone()) {
             Ok(tracer) if start < self.rho_max => {
-                tracer.land(start, support, || monitor.report(start, 0, 0.0))
+                tracer.warm_start(start, support, || monitor.report(start, 0, 0.0))
             }
             at_the_top => Ok(at_the_top.ok()),
         }
@@ -126,7 +126,7 @@ impl Lasso {
     /// Traces down to `rho`. If the tracer cannot get there, it hands its point to the solver.
     fn trace(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<Option<Estimate>> {
         let negligible = self.is_negligible(rho);
-        let Stage::Tracing(tracer) = &mut self.stage else {
+        let Mode::Tracing(tracer) = &mut self.mode else {
             return Ok(None);
         };
         let (top, bottom) = (tracer.rho(), rho.max(tracer.floor()));
@@ -146,7 +146,7 @@ impl Lasso {
             Ok(estimate) if estimate.converged => return Ok(Some(estimate)),
             _ => self.solver = Solver::starting_at(tracer.coefficients(), tracer.shares()),
         }
-        self.stage = Stage::Iterating;
+        self.mode = Mode::Iterating;
         Ok(None)
     }
 

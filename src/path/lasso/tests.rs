@@ -88,7 +88,7 @@ fn dense_design(width: usize, height: usize) -> (Mat<f64>, Vec<usize>) {
 
 /// Checks the lasso's optimality conditions where the tracer stands.
 fn assert_optimal(lasso: &Lasso, (b, slots): &(Mat<f64>, Vec<usize>), rho: f64, image: &Plane) {
-    let Stage::Tracing(tracer) = &lasso.stage else {
+    let Mode::Tracing(tracer) = &lasso.mode else {
         panic!("the tracer gave up above ρ = {rho} of {:?}", lasso.problem);
     };
     let (coefficients, last) = (tracer.coefficients(), image.values()[image.pixels() - 1]);
@@ -312,7 +312,7 @@ fn zero_counts_hand_over_and_stay_exact() {
             assert!(found.image.values().iter().all(|&u| u >= 0.0));
         }
         handed_over +=
-            usize::from(!tracer.knots.is_empty() && matches!(tracer.stage, Stage::Iterating));
+            usize::from(!tracer.knots.is_empty() && matches!(tracer.mode, Mode::Iterating));
     }
     assert_eq!(handed_over, 5);
 }

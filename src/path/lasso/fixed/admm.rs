@@ -1,38 +1,42 @@
 //! The iteration, in one precision.
 
 use super::flow::{Flow, Weights};
-use super::pace::{Pace, Verdict};
-use super::pixels::{AnyLoss, Pixels, Squares};
+use super::loss_step::{AnyLoss, LossStep, Squares};
+use super::stopping::{Status, Stopping};
 use super::{Report, Task, penalty};
 use crate::Result;
-use crate::grid::cosine::Cosine;
-use crate::grid::{Plane, Real};
+use crate::grid::{InverseLaplacian, Plane, Real, convert, vectorised};
 use crate::linalg::vector::largest;
-use crate::path::Estimate;
-use crate::path::Method;
 use crate::path::lasso::certificate::Certificate;
-use crate::path::lasso::edges::for_each_row;
+use crate::path::lasso::envelope::make_feasible;
+use crate::path::{Estimate, Method};
 
 pub(super) struct Admm<T> {
     pub flow: Flow<T>,
-    pixels: Box<dyn Pixels<T>>,
+    loss_step: Box<dyn LossStep<T>>,
 }
 
 impl<T: Real> Admm<T> {
     pub fn new(task: &Task, flow: Flow<T>) -> Self {
         let Task { observed, loss, .. } = *task;
         let penalty = flow.weights.penalty;
-        let pixels: Box<dyn Pixels<T>> = if loss.is_squared_distance() {
+        let loss_step: Box<dyn LossStep<T>> = if loss.is_squared_distance() {
             Box::new(Squares::new(observed, penalty))
         } else {
-            let start = image_of(&flow, observed, observed.mean());
+            let mut start = observed.clone();
+            set_image(&mut start, &flow, observed.mean());
             Box::new(AnyLoss::new(observed, loss, &start, penalty))
         };
-        Self { flow, pixels }
+        Self { flow, loss_step }
     }
 
     /// Iterates until the tolerance is met, or all progress stops.
-    pub fn solve(&mut self, task: &Task, pace: &mut Pace, report: Report) -> Result<Estimate> {
+    pub fn solve(
+        &mut self,
+        task: &Task,
+        stopping: &mut Stopping,
+        report: Report,
+    ) -> Result<Estimate> {
         let Task {
             observed,
             loss,
@@ -40,47 +44,68 @@ impl<T: Real> Admm<T> {
             ..
         } = *task;
         if self.flow.weights.rho != rho {
-            self.reweigh(rho, penalty::initial(task));
+            self.set_weights(rho, penalty::initial(task));
         }
-        let mut potential = Plane::filled(observed.width(), observed.height(), T::zero());
+        let [width, height] = observed.size();
+        let mut potential = Plane::filled(width, height, T::zero());
+        let [mut image, mut dual] = [(); 2].map(|()| Plane::filled(width, height, 0.0));
         loop {
-            for _ in 0..pace.stride() {
-                self.pixels.step(&self.flow, &mut potential);
-                self.flow.approach(&potential);
-                report(pace.count())?;
+            while !stopping.is_check_due() {
+                self.loss_step.step(&self.flow, &mut potential);
+                self.flow.step(&potential);
+                report(stopping.count())?;
             }
 
-            let mut image = image_of(&self.flow, observed, self.pixels.level());
-            let potential = potential.map(T::wide);
-            let rounding = T::epsilon().wide() * (largest(potential.values()) + rho);
+            dual.for_each_row(|y, row| convert(potential.row(y), row));
+            make_feasible(&mut dual, &mut image, rho);
+            set_image(&mut image, &self.flow, self.loss_step.level());
             let x = (&self.flow.edges, self.flow.weights.coefficient());
-            let proof = Certificate::new(observed, loss, rho, x, &mut image, potential);
-            let verdict = pace.judge(proof.error(), proof.floor(rounding));
-            if verdict != Verdict::Continue {
-                return Ok(proof.estimate(image, verdict == Verdict::Converged, Method::Iterative));
+            let certificate = Certificate::new(observed, loss, rho, x, &mut image, &dual);
+            let magnitude = vectorised(
+                #[inline(always)]
+                || largest(dual.values()),
+            );
+            let floor = certificate.floor(T::epsilon().wide() * (magnitude + rho));
+            let status = stopping.check(certificate.error(), floor);
+            if std::env::var_os("TR").is_some() {
+                eprintln!(
+                    "TR {width} rho {rho:.4} b{} it {} err {:.2} mis {:.2} pen {:.3} {status:?}",
+                    size_of::<T>(),
+                    stopping.iterations,
+                    certificate.error() / task.tolerance,
+                    certificate.misfit / certificate.error(),
+                    self.flow.weights.penalty
+                );
+            }
+            if status != Status::Continue {
+                return Ok(certificate.estimate(
+                    image,
+                    status == Status::Converged,
+                    Method::Iterative,
+                ));
             }
             let present = self.flow.weights.penalty;
-            let wanted = penalty::adapted(task, present, &proof, pace.iterations);
+            let wanted = penalty::adapted(task, present, &certificate, stopping.iterations);
             if wanted != present {
-                self.reweigh(rho, wanted);
+                self.set_weights(rho, wanted);
             }
         }
     }
 
-    fn reweigh(&mut self, rho: f64, penalty: f64) {
-        self.flow.reweigh(Weights { rho, penalty });
-        self.pixels.tune(penalty);
+    fn set_weights(&mut self, rho: f64, penalty: f64) {
+        self.flow.set_weights(Weights { rho, penalty });
+        self.loss_step.set_penalty(penalty);
     }
 }
 
-/// `Bx` with the mean `level`, in double precision and in the size of `like`.
-fn image_of<T: Real>(flow: &Flow<T>, like: &Plane, level: f64) -> Plane {
-    let mut image = Plane::filled(like.width(), like.height(), 0.0);
-    flow.edges
-        .spread(flow.weights.coefficient(), None, &mut image);
-    Cosine::new(like.width(), like.height()).solve_laplacian(&mut image);
-    for_each_row(&mut image, |_, row| {
-        row.iter_mut().for_each(|u| *u += level)
-    });
-    image
+/// Sets `image` to `Bx`, with the mean `level`.
+fn set_image<T: Real>(image: &mut Plane, flow: &Flow<T>, level: f64) {
+    let sources = |y: usize, row: &mut [f64]| {
+        vectorised(
+            #[inline(always)]
+            || flow.edges.adjoint_row(y, flow.weights.coefficient(), row),
+        );
+    };
+    InverseLaplacian::new(image.width(), image.height(), &[0.0]).solve_for(&sources, image);
+    image.for_each_row(|_, row| row.iter_mut().for_each(|u| *u += level));
 }

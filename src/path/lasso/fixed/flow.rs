@@ -50,7 +50,7 @@ impl<T: Real> Flow<T> {
     }
 
     /// Changes the weights, keeping `x` and `z/ρ`.
-    pub fn reweigh(&mut self, new: Weights) {
+    pub fn set_weights(&mut self, new: Weights) {
         let old = std::mem::replace(&mut self.weights, new);
         let [rho, shrink, stretch] =
             [old.rho, new.rho / old.rho, old.penalty / new.penalty].map(T::of);
@@ -60,15 +60,17 @@ impl<T: Real> Flow<T> {
         }
     }
 
-    /// `out = base + factor · Dᵀ(z − x/σ)`: what the edges ask of the pixels.
-    pub fn demand(&self, factor: f64, base: Option<&Plane<T>>, out: &mut Plane<T>) {
+    /// Sets `out` to row `y` of `factor · Dᵀ(z − x/σ)`, the edges' part of the loss's step.
+    #[inline(always)]
+    pub fn right_side(&self, factor: f64, y: usize, out: &mut [T]) {
         let [rho, factor] = [self.weights.rho, factor].map(T::of);
-        let reflected = move |v| factor * (clip(v, rho) + clip(v, rho) - v);
-        self.edges.spread(reflected, base, out);
+        let reflected = move |v| clip(v, rho) + clip(v, rho) - v;
+        self.edges.adjoint_row(y, reflected, out);
+        out.iter_mut().for_each(|value| *value *= factor);
     }
 
     /// Moves `v` by the distance of `z` from the differences of `potential`.
-    pub fn approach(&mut self, potential: &Plane<T>) {
+    pub fn step(&mut self, potential: &Plane<T>) {
         let [rho, relaxation] = [self.weights.rho, RELAXATION].map(T::of);
         let step = move |v, difference| v + relaxation * (difference - clip(v, rho));
         self.edges.update(potential, step);

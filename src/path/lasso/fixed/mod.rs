@@ -1,14 +1,14 @@
 //! The lasso at one fixed ρ, by the alternating direction method of multipliers (ADMM).
 //!
 //! `u = Bx` says that `Lu = Dᵀx`: the coefficients are a flow along the edges, and the penalty is its
-//! total length. Each iteration clips on the edges, and solves a system on the pixels that the cosine
-//! transform makes diagonal. So the cost is `O(n log n)` whatever the support.
+//! total length. Each iteration clips on the edges, and solves with the Laplacian on the
+//! pixels. So the cost is `O(n log n)` whatever the support.
 
 mod admm;
 mod flow;
-mod pace;
+mod loss_step;
 mod penalty;
-mod pixels;
+mod stopping;
 
 use super::edges::Edges;
 use crate::Result;
@@ -16,7 +16,7 @@ use crate::grid::{Plane, Real};
 use crate::path::{Estimate, Loss};
 use admm::Admm;
 use flow::{Flow, Weights};
-use pace::Pace;
+use stopping::Stopping;
 
 /// Single precision, which is twice as fast, is tried for tolerances and weights above this share
 /// of the plane's contrast...
@@ -39,7 +39,11 @@ pub(super) struct Task<'a> {
 
 /// The solver's state, from which the next ρ starts.
 #[derive(Default)]
-pub(super) struct Solver(State);
+pub(super) struct Solver {
+    state: State,
+    /// The iterations of the last solve.
+    iterations: usize,
+}
 
 #[derive(Default)]
 enum State {
@@ -54,36 +58,39 @@ enum State {
 impl Solver {
     /// Starts from coefficients, and their correlations as shares of ρ.
     pub fn starting_at(x: Edges, correlations: Edges) -> Self {
-        Self(State::Given(x, correlations))
+        Self {
+            state: State::Given(x, correlations),
+            iterations: 0,
+        }
     }
 
     pub fn solve(&mut self, task: &Task, report: Report) -> Result<Estimate> {
-        let mut pace = Pace::new(task.tolerance);
+        let mut stopping = Stopping::new(task.tolerance, self.iterations);
         let suits_single = task.rho.min(task.tolerance) > FINEST_IN_SINGLE * task.contrast
             && task.contrast.max(task.contrast.recip()) < WIDEST_IN_SINGLE;
         if suits_single {
-            let mut admm = match std::mem::take(&mut self.0) {
+            let mut admm = match std::mem::take(&mut self.state) {
                 State::Single(admm) => admm,
                 other => Admm::new(task, other.into_flow(task)),
             };
-            let estimate = admm.solve(task, &mut pace, report)?;
-            self.0 = State::Single(admm);
+            let estimate = admm.solve(task, &mut stopping, report)?;
+            (self.state, self.iterations) = (State::Single(admm), stopping.iterations);
             if estimate.converged {
                 return Ok(estimate);
             }
         }
-        let mut admm = match std::mem::take(&mut self.0) {
+        let mut admm = match std::mem::take(&mut self.state) {
             State::Double(admm) => admm,
             other => Admm::new(task, other.into_flow(task)),
         };
-        let estimate = admm.solve(task, &mut pace, report)?;
-        self.0 = State::Double(admm);
+        let estimate = admm.solve(task, &mut stopping, report)?;
+        (self.state, self.iterations) = (State::Double(admm), stopping.iterations);
         Ok(estimate)
     }
 
     /// The slots and values of the last solve's coefficients that are not zero.
     pub fn support(&self) -> Vec<(usize, f64)> {
-        match &self.0 {
+        match &self.state {
             State::Blank | State::Given(..) => Vec::new(),
             State::Single(admm) => admm.flow.support(),
             State::Double(admm) => admm.flow.support(),

@@ -25,11 +25,16 @@ pub(super) fn initial(task: &Task) -> f64 {
 }
 
 /// The penalty to go on with. A larger one lowers the slack sooner, and a smaller one the misfit.
-pub(super) fn adapted(task: &Task, present: f64, proof: &Certificate, iterations: usize) -> f64 {
+pub(super) fn adapted(
+    task: &Task,
+    present: f64,
+    certificate: &Certificate,
+    iterations: usize,
+) -> f64 {
     if iterations < SETTLING {
         return present;
     }
-    let factor = match proof.slack.powi(2) / (proof.misfit * task.contrast) {
+    let factor = match certificate.slack.powi(2) / (certificate.misfit * task.contrast) {
         balance if balance < BALANCED[0] => 0.5,
         balance if balance > BALANCED[1] => 2.0,
         _ => return present,

@@ -19,7 +19,7 @@ impl Tracer {
     }
 
     /// Whether a corrected point meets every inequality.
-    pub(super) fn is_allowed(&self) -> bool {
+    pub(super) fn is_optimal(&self) -> bool {
         let point = &self.point;
         let least = -TIES_ALLOWED * self.coefficient_noise();
         let mut coefficients = point.coefficients.iter().zip(&self.support.signs);

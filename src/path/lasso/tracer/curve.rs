@@ -6,7 +6,7 @@
 //! errors do not add up; aiming each step at the next event is Newton's method for its place.
 
 use super::conditions::TIES_ALLOWED;
-use super::{Point, Stuck, Tangent, Tracer};
+use super::{Breakdown, Point, Tangent, Tracer};
 use crate::linalg::vector::{add_scaled, largest};
 use crate::path::Noise;
 
@@ -32,18 +32,19 @@ impl Tracer {
     }
 
     /// Moves the coefficients to the minimiser on the support at the present ρ.
-    pub(super) fn correct(&mut self) -> Result<(), Stuck> {
+    pub(super) fn correct(&mut self) -> Result<(), Breakdown> {
         let (goal, mut before) = (SHARE_OF_A_TIE * self.correlation_noise(), f64::INFINITY);
         for step in 0..NEWTON_STEPS {
             self.evaluate();
-            let mut residual = self.support.restrict(&self.point.correlations);
+            let correlations = self.point.correlations.values();
+            let mut residual = self.support.restrict(|slot| correlations[slot]);
             add_scaled(&mut residual, -self.point.rho, &self.support.signs);
             let size = largest(&residual);
             let curvature = self.point.curvature.as_ref();
             // A linear step is cheap, so one is always taken: it leaves nothing but rounding.
             let reached = size <= goal && (step > 0 || curvature.is_some());
             if reached || (size > 0.5 * before && size <= goal / SHARE_OF_A_TIE) {
-                return self.in_domain().then_some(()).ok_or(Stuck);
+                return self.in_domain().then_some(()).ok_or(Breakdown);
             }
             if !size.is_finite() {
                 break;
@@ -54,7 +55,7 @@ impl Tracer {
             add_scaled(&mut self.point.coefficients, 1.0, &change);
             before = size;
         }
-        Err(Stuck)
+        Err(Breakdown)
     }
 
     /// Whether the loss is finite, which Newton's equations do not see.
@@ -67,23 +68,27 @@ impl Tracer {
     }
 
     /// Follows the curve towards `goal`, and stops short of it rather than pass an event.
-    pub(super) fn bend(&mut self, tangent: &Tangent, goal: f64) -> Result<(), Stuck> {
+    pub(super) fn predict_and_correct(
+        &mut self,
+        tangent: &Tangent,
+        goal: f64,
+    ) -> Result<(), Breakdown> {
         let start = self.point.clone();
         // The tangent is not trusted over more than a halving of ρ.
         let mut goal = goal.max(0.5 * start.rho);
         for _ in 0..RETRIES {
             self.advance(tangent, goal);
             let share = match self.correct().map(|()| self.overshoot(&start)) {
-                Ok(None) if self.is_allowed() => return Ok(()),
+                Ok(None) if self.is_optimal() => return Ok(()),
                 Ok(None) => break,
                 Ok(Some(share)) => share.max(0.1),
-                Err(Stuck) => 0.5,
+                Err(Breakdown) => 0.5,
             };
             goal = start.rho - share * (start.rho - goal);
             self.point.clone_from(&start);
         }
         self.point = start;
-        Err(Stuck)
+        Err(Breakdown)
     }
 
     /// If the step from `start` passed an event, the share of it that reaches the first, by secants.
@@ -95,8 +100,8 @@ impl Tracer {
             .iter()
             .zip(end.correlations.values());
         let entering = correlations
-            .zip(&self.barred)
-            .filter(|(_, barred)| !**barred);
+            .zip(&self.ineligible)
+            .filter(|(_, ineligible)| !**ineligible);
         let entering = entering
             .map(|((from, to), _)| (start.rho - to.signum() * from, end.rho - to.abs(), tie));
         let tie = self.coefficient_noise();
@@ -105,7 +110,7 @@ impl Tracer {
         let leaving = leaving.map(|((from, to), sign)| (sign * from, sign * to, tie));
         let passed = entering
             .chain(leaving)
-            .filter(|&(_, room, tie)| room < -0.5 * TIES_ALLOWED * tie);
+            .filter(|&(_, slack, tie)| slack < -0.5 * TIES_ALLOWED * tie);
         passed
             .map(|(before, after, _)| before / (before - after))
             .reduce(f64::min)

@@ -6,11 +6,9 @@
 
 use std::sync::Arc;
 
-use crate::grid::Plane;
 use crate::grid::blur::{Blur, Kernel};
-use crate::grid::cosine::{Cosine, Spectrum};
 use crate::grid::factor::Factor;
-use crate::linalg::vector::dot;
+use crate::grid::{InverseLaplacian, Plane};
 use crate::path::lasso::edges::{Edges, ends};
 
 /// The most pixels for which `VᵀV` is factored. The factor grows as `n log n` and is read whole in
@@ -21,21 +19,37 @@ pub(super) struct Design {
     width: usize,
     height: usize,
     factor: Option<Arc<Factor>>,
-    cosine: Cosine<f64>,
-    /// The spectrum of `L⁺L⁺`. With it, `BᵀB` costs one transform and not two solves.
-    twice: Spectrum<f64>,
+    /// `L⁺`.
+    inverse: InverseLaplacian<f64>,
+    /// `L⁺L⁺`. With it, `BᵀB` costs one pair of transforms and not two.
+    squared_inverse: InverseLaplacian<f64>,
     blur: Option<Blur<f64>>,
+}
+
+/// `Bᵀ` times a plane. Its entries are the differences of a potential, and are taken when needed.
+pub(super) struct Products {
+    pub potential: Plane,
+    /// The entry of the constant column.
+    pub level: f64,
+}
+
+impl Products {
+    pub fn at(&self, slot: usize) -> f64 {
+        match ends(slot, self.potential.width()) {
+            [_, (_, y)] if y == self.potential.height() => self.level,
+            [from, to] => self.potential[to] - self.potential[from],
+        }
+    }
 }
 
 impl Design {
     pub fn new(width: usize, height: usize, kernel: Option<&Kernel>) -> Self {
-        let cosine = Cosine::new(width, height);
         Self {
             width,
             height,
             factor: (width * height <= FACTORED_PIXELS).then(|| Factor::shared(width, height)),
-            twice: cosine.spectrum(|_, _, value| if value > 0.0 { value.powi(-2) } else { 0.0 }),
-            cosine,
+            inverse: InverseLaplacian::new(width, height, &[0.0]),
+            squared_inverse: InverseLaplacian::new(width, height, &[0.0; 2]),
             blur: kernel.map(Blur::new),
         }
     }
@@ -54,10 +68,20 @@ impl Design {
     }
 
     /// `Bᵀ · plane`.
-    pub fn correlations(&self, mut plane: Plane) -> Edges {
-        let mean = mean(&plane);
+    pub fn correlations(&self, plane: Plane) -> Edges {
+        let Products { potential, level } = self.products(plane);
+        let mut edges = Edges::of(&potential);
+        edges.values_mut()[self.level()] = level;
+        edges
+    }
+
+    fn products(&self, mut plane: Plane) -> Products {
+        let mean = plane.mean();
         shift(&mut plane, -mean);
-        self.differences(&self.potential(plane), mean * self.root_of_pixels())
+        Products {
+            potential: self.potential(plane),
+            level: mean * self.root_of_pixels(),
+        }
     }
 
     /// `BᵀKᵀCKBx`, where the diagonal `C` is `curvature`, or else the identity.
@@ -65,11 +89,11 @@ impl Design {
         &self,
         x: impl Iterator<Item = (usize, f64)>,
         curvature: Option<&Plane>,
-    ) -> Edges {
+    ) -> Products {
         if self.blur.is_none() && curvature.is_none() {
-            let (mut sources, level) = self.sources(x);
-            self.cosine.filter(&mut sources, &self.twice);
-            return self.differences(&sources, level);
+            let (mut potential, level) = self.sources(x);
+            self.squared_inverse.solve(&mut potential);
+            return Products { potential, level };
         }
         let weigh = |fit: &mut Plane| {
             let weights = curvature.map_or(&[][..], Plane::values);
@@ -87,7 +111,7 @@ impl Design {
         } else {
             weigh(&mut image);
         }
-        self.correlations(image)
+        self.products(image)
     }
 
     /// The constant column has unit length, so its entries are one over this.
@@ -110,30 +134,17 @@ impl Design {
         (sources, level)
     }
 
-    fn differences(&self, potential: &Plane, level: f64) -> Edges {
-        let mut edges = Edges::of(potential);
-        edges.values_mut()[self.level()] = level;
-        edges
-    }
-
     /// `L⁺ · plane`, for a plane of mean 0.
     pub fn potential(&self, mut plane: Plane) -> Plane {
         if let Some(factor) = &self.factor {
             factor.solve(plane.values_mut());
-            let level = mean(&plane);
+            let level = plane.mean();
             shift(&mut plane, -level);
         } else {
-            self.cosine.solve_laplacian(&mut plane);
+            self.inverse.solve(&mut plane);
         }
         plane
     }
-}
-
-/// [`Plane::mean`], in vector instructions.
-fn mean(plane: &Plane) -> f64 {
-    const ONES: [f64; 1024] = [1.0; 1024];
-    let sums = plane.values().chunks(ONES.len());
-    sums.map(|run| dot(run, &ONES[..run.len()])).sum::<f64>() / plane.pixels() as f64
 }
 
 fn shift(plane: &mut Plane, by: f64) {

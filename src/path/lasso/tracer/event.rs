@@ -1,11 +1,16 @@
 //! Which bound is met first along a tangent.
 
 use super::{Tangent, Tracer};
+use crate::grid::vectorised;
 use crate::linalg::vector::largest;
+use crate::path::lasso::edges::Run;
 
 /// A relative rate below this is rounding. In particular, the correlation of an edge that would
 /// close a cycle stays a fixed multiple of ρ, so it never gains on its bound.
-const STILL: f64 = 1e-9;
+const LEAST_RATE: f64 = 1e-9;
+
+/// The edges that are screened together, in vector instructions.
+const SCREENED: usize = 64;
 
 /// A change of the support.
 #[derive(Clone, Copy, Debug)]
@@ -22,37 +27,66 @@ impl Tracer {
     /// Of events that are due at once, the one in the lowest slot goes first. That is Murty's rule,
     /// under which a run of ties cannot cycle.
     pub(super) fn next_event(&self, tangent: &Tangent) -> Option<(f64, Event)> {
-        let (rho, tie) = (self.point.rho, self.correlation_noise());
-        let mut first = None;
-        let (mut nearest, mut lowest) = (rho, 0);
+        let entry = vectorised(
+            #[inline(always)]
+            || self.next_entry(tangent),
+        );
+        let (mut nearest, mut lowest) =
+            entry.map_or((self.point.rho, 0), |(by, slot, _)| (by, slot));
+        let mut first = entry.map(|(_, slot, sign)| Event::Enter { slot, sign });
 
-        let correlations = self.point.correlations.values();
-        for (slot, (value, fall)) in correlations.iter().zip(tangent.fall.values()).enumerate() {
-            // Nearly every edge fails this test, which needs no division.
-            if (value - nearest * fall).abs() < rho - nearest - tie || self.barred[slot] {
-                continue;
-            }
-            for sign in [1.0, -1.0] {
-                let (room, closing) = (rho - sign * value, 1.0 - sign * fall);
-                let distance = if room > tie { room / closing } else { 0.0 };
-                if closing > STILL && distance < nearest {
-                    (nearest, lowest, first) = (distance, slot, Some(Event::Enter { slot, sign }));
-                }
-            }
-        }
-
-        let (tie, still) = (
+        let (tie, least_rate) = (
             self.coefficient_noise(),
-            STILL * largest(&tangent.growth[1..]),
+            LEAST_RATE * largest(&tangent.coefficients[1..]),
         );
         for (member, (slot, sign)) in self.support.extend(&self.support.signs).enumerate() {
-            let room = sign * self.point.coefficients[member];
-            let closing = -sign * tangent.growth[member];
-            let distance = if room > tie { room / closing } else { 0.0 };
-            if closing > still && (distance, slot) < (nearest, lowest) {
+            let slack = sign * self.point.coefficients[member];
+            let rate = -sign * tangent.coefficients[member];
+            let distance = if slack > tie { slack / rate } else { 0.0 };
+            if rate > least_rate && (distance, slot) < (nearest, lowest) {
                 (nearest, lowest, first) = (distance, slot, Some(Event::Leave { member }));
             }
         }
         first.map(|event| (nearest, event))
+    }
+
+    /// The ratio test of the correlations: the least distance to a bound, its slot and its sign.
+    #[inline(always)]
+    fn next_entry(&self, tangent: &Tangent) -> Option<(f64, usize, f64)> {
+        let (rho, tie) = (self.point.rho, self.correlation_noise());
+        let (potential, mut nearest, mut first) = (&tangent.correlations.potential, rho, None);
+        for y in 0..potential.height() {
+            for Run {
+                first_slot,
+                values,
+                from,
+                to,
+            } in self.point.correlations.runs(potential, y)
+            {
+                for start in (0..values.len()).step_by(SCREENED) {
+                    let part = start..values.len().min(start + SCREENED);
+                    let falls = from[part.clone()].iter().zip(&to[part.clone()]);
+                    let edges = values[part].iter().zip(falls.map(|(from, to)| to - from));
+                    // Nearly every edge is still within its bounds at the nearest event so far.
+                    let limit = rho - nearest - tie;
+                    let inside = |all, (value, fall): (&f64, f64)| {
+                        all & ((value - nearest * fall).abs() < limit)
+                    };
+                    if edges.clone().fold(true, inside) {
+                        continue;
+                    }
+                    for (slot, (value, fall)) in (first_slot + start..).zip(edges) {
+                        for sign in [1.0, -1.0] {
+                            let (slack, rate) = (rho - sign * value, 1.0 - sign * fall);
+                            let distance = if slack > tie { slack / rate } else { 0.0 };
+                            if rate > LEAST_RATE && distance < nearest && !self.ineligible[slot] {
+                                (nearest, first) = (distance, Some((distance, slot, sign)));
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        first
     }
 }

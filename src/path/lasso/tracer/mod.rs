@@ -8,15 +8,16 @@ mod conditions;
 mod curve;
 mod design;
 mod event;
-mod landing;
 mod support;
+mod warm_start;
 
 use super::certificate::Certificate;
 use super::edges::{Edges, ends};
+use super::envelope::make_feasible;
 use crate::grid::Plane;
 use crate::linalg::vector::{add_scaled, largest};
 use crate::path::{Estimate, Knot, KnotEvent, Loss, Method};
-use design::Design;
+use design::{Design, Products};
 use event::Event;
 use support::Support;
 
@@ -27,7 +28,7 @@ const STEPS_PER_KNOT: usize = 200;
 
 /// The path cannot be traced further: it jumps, meets `u ≥ 0`, or is lost in rounding.
 #[derive(Debug)]
-pub(super) struct Stuck;
+pub(super) struct Breakdown;
 
 pub(super) struct Tracer {
     observed: Plane,
@@ -36,9 +37,9 @@ pub(super) struct Tracer {
     support: Support,
     point: Point,
     /// Slots that may not enter: the members, and those found to depend on them.
-    barred: Vec<bool>,
+    ineligible: Vec<bool>,
     /// The latter.
-    parked: Vec<usize>,
+    dependent: Vec<usize>,
     /// The size of the terms that a correlation is summed from.
     correlation_scale: f64,
     /// The steps since the last correction of a line, or since the last knot of a curve.
@@ -63,20 +64,20 @@ struct Point {
 /// The change of a point for each unit that ρ falls.
 struct Tangent {
     /// What the coefficients gain.
-    growth: Vec<f64>,
+    coefficients: Vec<f64>,
     /// What the correlations lose.
-    fall: Edges,
+    correlations: Products,
 }
 
 impl Tracer {
     /// Stands at the blank image, at the first knot. `observed` is not constant.
-    pub fn new(observed: Plane, loss: Loss) -> Result<Self, Stuck> {
+    pub fn new(observed: Plane, loss: Loss) -> Result<Self, Breakdown> {
         let design = Design::new(observed.width(), observed.height(), loss.blur.as_ref());
         let image = loss.blank(&observed);
         let correlations = design.correlations(loss.blank_gradient(&observed).map(|slope| -slope));
         let curvature = (!loss.noise.traits().quadratic).then(|| loss.curvature(&observed, &image));
-        let mut barred = vec![false; correlations.values().len()];
-        barred[design.level()] = true;
+        let mut ineligible = vec![false; correlations.values().len()];
+        ineligible[design.level()] = true;
         let rho = largest(&correlations.values()[..design.level()]);
         let level = observed.mean() * design.root_of_pixels();
         let slope = match loss.noise.traits().quadratic {
@@ -96,8 +97,8 @@ impl Tracer {
             observed,
             loss,
             design,
-            barred,
-            parked: Vec::new(),
+            ineligible,
+            dependent: Vec::new(),
             steps: 0,
             ties: 0,
         })
@@ -108,7 +109,7 @@ impl Tracer {
     }
 
     /// Moves towards `goal`. Passes one knot if it meets one and `may_pass`, and else stops there.
-    pub fn step(&mut self, goal: f64, may_pass: bool) -> Result<Option<Knot>, Stuck> {
+    pub fn step(&mut self, goal: f64, may_pass: bool) -> Result<Option<Knot>, Breakdown> {
         let tangent = self.tangent()?;
         let next = self.next_event(&tangent);
         let next = next.map(|(distance, event)| (self.point.rho - distance, event));
@@ -121,8 +122,8 @@ impl Tracer {
         } else {
             self.ties + 1
         };
-        if self.ties > STEPS_PER_KNOT + 4 * self.barred.len() || self.steps > STEPS_PER_KNOT {
-            return Err(Stuck);
+        if self.ties > STEPS_PER_KNOT + 4 * self.ineligible.len() || self.steps > STEPS_PER_KNOT {
+            return Err(Breakdown);
         }
         if self.point.curvature.is_none() {
             self.advance(&tangent, stop);
@@ -130,19 +131,19 @@ impl Tracer {
                 self.polish()?;
             }
         } else if stop < self.point.rho {
-            return self.bend(&tangent, stop).map(|()| None);
+            return self.predict_and_correct(&tangent, stop).map(|()| None);
         } else {
             self.steps = 0;
         }
         match next {
-            Some((_, event)) if may_pass => Ok(self.pass(event)),
-            Some(_) => Err(Stuck),
+            Some((_, event)) if may_pass => Ok(self.change_support(event)),
+            Some(_) => Err(Breakdown),
             None => Ok(None),
         }
     }
 
     /// The minimiser at the present ρ.
-    pub fn estimate(&mut self, tolerance: f64) -> Result<Estimate, Stuck> {
+    pub fn estimate(&mut self, tolerance: f64) -> Result<Estimate, Breakdown> {
         self.polish()?;
         let Point { rho, image, .. } = &self.point;
         let x = self.coefficients();
@@ -150,16 +151,18 @@ impl Tracer {
             .loss
             .gradient(&self.observed, image)
             .map(|slope| -slope);
-        let (mut image, potential) = (image.clone(), self.design.potential(descent));
-        let proof = Certificate::new(
+        let (mut spare, mut potential) = (image.clone(), self.design.potential(descent));
+        make_feasible(&mut potential, &mut spare, *rho);
+        let mut image = image.clone();
+        let certificate = Certificate::new(
             &self.observed,
             &self.loss,
             *rho,
             (&x, |x| x),
             &mut image,
-            potential,
+            &potential,
         );
-        Ok(proof.estimate(image, proof.error() <= tolerance, Method::Knots))
+        Ok(certificate.estimate(image, certificate.error() <= tolerance, Method::Knots))
     }
 
     /// The penalised coefficients.
@@ -185,33 +188,34 @@ impl Tracer {
         shares
     }
 
-    fn tangent(&mut self) -> Result<Tangent, Stuck> {
+    fn tangent(&mut self) -> Result<Tangent, Breakdown> {
         let curvature = self.point.curvature.as_ref();
-        let growth = self.support.solve_signs(&self.design, curvature)?;
-        let fall = self
+        let coefficients = self.support.solve_signs(&self.design, curvature)?;
+        let correlations = self
             .design
-            .hessian_times(self.support.extend(&growth), curvature);
-        Ok(Tangent { growth, fall })
+            .hessian_times(self.support.extend(&coefficients), curvature);
+        Ok(Tangent {
+            coefficients,
+            correlations,
+        })
     }
 
     fn advance(&mut self, tangent: &Tangent, rho: f64) {
         let (distance, point) = (self.point.rho - rho, &mut self.point);
-        add_scaled(&mut point.coefficients, distance, &tangent.growth);
-        add_scaled(
-            point.correlations.values_mut(),
-            -distance,
-            tangent.fall.values(),
-        );
+        add_scaled(&mut point.coefficients, distance, &tangent.coefficients);
+        let Products { potential, level } = &tangent.correlations;
+        (point.correlations).update(potential, move |value, fall| value - distance * fall);
+        point.correlations.values_mut()[self.design.level()] -= distance * level;
         point.rho = rho;
     }
 
     /// Changes the support. A column that depends on it is no knot: it waits until a member leaves.
-    fn pass(&mut self, event: Event) -> Option<Knot> {
+    fn change_support(&mut self, event: Event) -> Option<Knot> {
         let (slot, event) = match event {
             Event::Enter { slot, sign } => {
-                self.barred[slot] = true;
+                self.ineligible[slot] = true;
                 if self.support.insert(&self.design, slot, sign).is_err() {
-                    self.parked.push(slot);
+                    self.dependent.push(slot);
                     return None;
                 }
                 self.point.coefficients.push(0.0);
@@ -234,16 +238,16 @@ impl Tracer {
         let slot = self.support.slots[member];
         self.support.remove(member);
         self.point.coefficients.remove(member);
-        for slot in self.parked.drain(..).chain([slot]) {
-            self.barred[slot] = false;
+        for slot in self.dependent.drain(..).chain([slot]) {
+            self.ineligible[slot] = false;
         }
         slot
     }
 
     /// Corrects the point, and checks that it is optimal.
-    fn polish(&mut self) -> Result<(), Stuck> {
+    fn polish(&mut self) -> Result<(), Breakdown> {
         self.steps = 0;
         self.correct()?;
-        self.is_allowed().then_some(()).ok_or(Stuck)
+        self.is_optimal().then_some(()).ok_or(Breakdown)
     }
 }

@@ -1,11 +1,10 @@
 //! The columns that are free to be nonzero, and the linear systems on them.
 
-use super::Stuck;
+use super::Breakdown;
 use super::design::Design;
 use crate::grid::Plane;
 use crate::linalg::qr::{Dependent, Qr};
 use crate::linalg::vector::{add_scaled, dot, largest};
-use crate::path::lasso::edges::Edges;
 
 /// The relative residual at which conjugate gradients stop: well below what counts as a rate.
 const SOLVED: f64 = 1e-11;
@@ -30,7 +29,7 @@ pub(super) struct Support {
 
 impl Support {
     /// The level alone.
-    pub fn new(design: &Design, curvature: Option<Plane>) -> Result<Self, Stuck> {
+    pub fn new(design: &Design, curvature: Option<Plane>) -> Result<Self, Breakdown> {
         let mut support = Self {
             slots: Vec::new(),
             signs: Vec::new(),
@@ -38,15 +37,17 @@ impl Support {
             curvature,
             products: 0,
         };
-        support.insert(design, design.level(), 0.0).or(Err(Stuck))?;
+        support
+            .insert(design, design.level(), 0.0)
+            .or(Err(Breakdown))?;
         Ok(support)
     }
 
     /// Appends a column, unless it depends on the others, as one that closes a cycle does.
     pub fn insert(&mut self, design: &Design, slot: usize, sign: f64) -> Result<(), Dependent> {
         let column = design.hessian_times([(slot, 1.0)].into_iter(), self.curvature.as_ref());
-        let square = column.values()[slot];
-        self.factor.append(self.restrict(&column), square, sign)?;
+        let products = self.restrict(|slot| column.at(slot));
+        self.factor.append(products, column.at(slot), sign)?;
         self.slots.push(slot);
         self.signs.push(sign);
         Ok(())
@@ -58,12 +59,9 @@ impl Support {
         self.signs.remove(member);
     }
 
-    /// The members' entries of `edges`.
-    pub fn restrict(&self, edges: &Edges) -> Vec<f64> {
-        self.slots
-            .iter()
-            .map(|&slot| edges.values()[slot])
-            .collect()
+    /// The `entry` of each member's slot.
+    pub fn restrict(&self, entry: impl Fn(usize) -> f64) -> Vec<f64> {
+        self.slots.iter().copied().map(entry).collect()
     }
 
     /// One value for each member, with its slot.
@@ -76,7 +74,7 @@ impl Support {
         &mut self,
         design: &Design,
         curvature: Option<&Plane>,
-    ) -> Result<Vec<f64>, Stuck> {
+    ) -> Result<Vec<f64>, Breakdown> {
         match curvature {
             None => Ok(self.factor.solution()),
             Some(_) => self.solve(design, curvature, self.signs.clone(), 0.0),
@@ -90,7 +88,7 @@ impl Support {
         curvature: Option<&Plane>,
         mut residual: Vec<f64>,
         enough: f64,
-    ) -> Result<Vec<f64>, Stuck> {
+    ) -> Result<Vec<f64>, Breakdown> {
         let Some(curvature) = curvature else {
             return Ok(self.factor.solve(residual));
         };
@@ -109,19 +107,19 @@ impl Support {
             add_scaled(&mut next, energy / previous, &direction);
             (direction, previous) = (next, energy);
             let product = design.hessian_times(self.extend(&direction), Some(curvature));
-            let product = self.restrict(&product);
+            let product = self.restrict(|slot| product.at(slot));
             self.products += 1;
             let step = energy / dot(&direction, &product);
             add_scaled(&mut solution, step, &direction);
             add_scaled(&mut residual, -step, &product);
         }
-        Err(Stuck)
+        Err(Breakdown)
     }
 
-    fn refactor(&mut self, design: &Design, curvature: &Plane) -> Result<(), Stuck> {
+    fn refactor(&mut self, design: &Design, curvature: &Plane) -> Result<(), Breakdown> {
         let mut fresh = Self::new(design, Some(curvature.clone()))?;
         for (slot, sign) in self.extend(&self.signs).skip(1) {
-            fresh.insert(design, slot, sign).or(Err(Stuck))?;
+            fresh.insert(design, slot, sign).or(Err(Breakdown))?;
         }
         *self = fresh;
         Ok(())

@@ -1,6 +1,6 @@
 //! Starting in the middle of the path, from an approximate minimiser.
 
-use super::{Stuck, Tracer};
+use super::{Breakdown, Tracer};
 use crate::Result;
 use crate::linalg::qr::Dependent;
 use crate::linalg::vector::add_scaled;
@@ -13,28 +13,28 @@ const SPARE_STEPS: usize = 100;
 impl Tracer {
     /// Leaves the blank image for the minimiser at `rho`, whose coefficients are nearly `guess`.
     ///
-    /// `heed` is called at each step, and may cancel. There is no tracer if it gets stuck.
-    pub fn land(
+    /// `poll` is called at each step, and may cancel. There is no tracer after a breakdown.
+    pub fn warm_start(
         mut self,
         rho: f64,
         mut guess: Vec<(usize, f64)>,
-        heed: impl Fn() -> Result<()>,
+        poll: impl Fn() -> Result<()>,
     ) -> Result<Option<Self>> {
         self.point.rho = rho;
         // The doubtful coefficients go last, where they are the cheapest to remove.
         guess.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
         for &(slot, x) in &guess {
-            heed()?;
+            poll()?;
             if self.admit(slot, x.signum(), x.abs()).is_err() {
                 return Ok(None);
             }
         }
         for _ in 0..guess.len() + SPARE_STEPS {
-            heed()?;
-            match self.settle() {
+            poll()?;
+            match self.active_set_step() {
                 Ok(true) => return Ok(Some(self)),
                 Ok(false) => {}
-                Err(Stuck) => break,
+                Err(Breakdown) => break,
             }
         }
         Ok(None)
@@ -44,7 +44,7 @@ impl Tracer {
     ///
     /// Where that closes a cycle, flow is sent round it, which changes no image, in the direction
     /// that does not raise the penalty, until one of its edges is empty. So a forest remains.
-    fn admit(&mut self, slot: usize, sign: f64, mut size: f64) -> Result<(), Stuck> {
+    fn admit(&mut self, slot: usize, sign: f64, mut size: f64) -> Result<(), Breakdown> {
         if let Err(Dependent(parts)) = self.support.insert(&self.design, slot, sign) {
             // Raising the newcomer by 1 lowers each member's magnitude by its relief.
             let members = parts.iter().zip(&self.support.signs);
@@ -58,7 +58,9 @@ impl Tracer {
             let emptied = shrinking
                 .map(|m| ((self.point.coefficients[m] / relief[m]).abs(), Some(m)))
                 .chain((direction < 0.0).then_some((size, None)));
-            let (flow, member) = emptied.min_by(|a, b| a.0.total_cmp(&b.0)).ok_or(Stuck)?;
+            let (flow, member) = emptied
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .ok_or(Breakdown)?;
             add_scaled(
                 &mut self.point.coefficients,
                 -direction * flow * sign,
@@ -71,15 +73,15 @@ impl Tracer {
             self.release(member);
             self.support
                 .insert(&self.design, slot, sign)
-                .or(Err(Stuck))?;
+                .or(Err(Breakdown))?;
         }
         self.point.coefficients.push(sign * size);
-        self.barred[slot] = true;
+        self.ineligible[slot] = true;
         Ok(())
     }
 
     /// One step of Lawson and Hanson's active-set method. Tells whether the point is now optimal.
-    fn settle(&mut self) -> Result<bool, Stuck> {
+    fn active_set_step(&mut self) -> Result<bool, Breakdown> {
         let before = self.point.coefficients.clone();
         self.correct()?;
         let (after, tie) = (&self.point.coefficients, self.coefficient_noise());
@@ -94,10 +96,10 @@ impl Tracer {
         }
         let limit = self.point.rho + self.correlation_noise();
         let correlations = self.point.correlations.values().iter().enumerate();
-        let violated = correlations.filter(|&(slot, c)| c.abs() > limit && !self.barred[slot]);
+        let violated = correlations.filter(|&(slot, c)| c.abs() > limit && !self.ineligible[slot]);
         match violated.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
             Some((slot, value)) => self.admit(slot, value.signum(), 0.0).map(|()| false),
-            None => self.is_allowed().then_some(true).ok_or(Stuck),
+            None => self.is_optimal().then_some(true).ok_or(Breakdown),
         }
     }
 }

@@ -1,15 +1,13 @@
-//! The loss's side of the splitting: the potential `φ` that answers the edges' demand.
+//! The loss's side of the splitting: the next potential `φ`, given the edges.
 
 use super::flow::Flow;
-use crate::grid::cosine::{Cosine, Spectrum};
-use crate::grid::{Plane, Real, vectorised};
+use crate::grid::{InverseLaplacian, Plane, Real, laplacian_row, vectorised};
 use crate::path::Loss;
 use crate::path::fidelity::{Fidelity, RELAXATION};
-use crate::path::lasso::edges::{for_each_row, laplacian_row};
 
-pub(super) trait Pixels<T>: Send {
+pub(super) trait LossStep<T>: Send {
     /// Prepares for steps with the penalty `σ`.
-    fn tune(&mut self, penalty: f64);
+    fn set_penalty(&mut self, penalty: f64);
 
     /// Overwrites `potential` with the next `φ`.
     fn step(&mut self, flow: &Flow<T>, potential: &mut Plane<T>);
@@ -20,44 +18,43 @@ pub(super) trait Pixels<T>: Send {
 
 /// The loss `½‖w − u‖²`, for which a step is `φ = (L² + σL)⁺ (Lw + Dᵀ(σz − x))`.
 pub(super) struct Squares<T> {
-    cosine: Cosine<T>,
     /// `Lw`.
-    roughness: Plane<T>,
-    inverse: Spectrum<T>,
+    laplacian: Plane<T>,
+    inverse: InverseLaplacian<T>,
     mean: f64,
 }
 
 impl<T: Real> Squares<T> {
     pub fn new(observed: &Plane, penalty: f64) -> Self {
-        let mut roughness = Plane::filled(observed.width(), observed.height(), T::zero());
-        for_each_row(&mut roughness, |y, row| {
-            laplacian_row(observed, y, row, |_, laplacian| T::of(laplacian));
-        });
-        let cosine = Cosine::new(observed.width(), observed.height());
+        let [width, height] = observed.size();
+        let mut laplacian = Plane::filled(width, height, T::zero());
+        laplacian.for_each_row(|y, row| laplacian_row(observed, y, row, |_, value| T::of(value)));
         Self {
-            inverse: Self::inverse(&cosine, penalty),
+            laplacian,
+            inverse: InverseLaplacian::new(width, height, &[0.0, penalty]),
             mean: observed.mean(),
-            cosine,
-            roughness,
         }
-    }
-
-    fn inverse(cosine: &Cosine<T>, penalty: f64) -> Spectrum<T> {
-        cosine.spectrum(|_, _, value| match value > 0.0 {
-            true => (value * (value + penalty)).recip(),
-            false => 0.0,
-        })
     }
 }
 
-impl<T: Real> Pixels<T> for Squares<T> {
-    fn tune(&mut self, penalty: f64) {
-        self.inverse = Self::inverse(&self.cosine, penalty);
+impl<T: Real> LossStep<T> for Squares<T> {
+    fn set_penalty(&mut self, penalty: f64) {
+        let [width, height] = self.laplacian.size();
+        self.inverse = InverseLaplacian::new(width, height, &[0.0, penalty]);
     }
 
     fn step(&mut self, flow: &Flow<T>, potential: &mut Plane<T>) {
-        flow.demand(flow.weights.penalty, Some(&self.roughness), potential);
-        self.cosine.filter(potential, &self.inverse);
+        let right_side = |y: usize, row: &mut [T]| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    flow.right_side(flow.weights.penalty, y, row);
+                    let terms = row.iter_mut().zip(self.laplacian.row(y));
+                    terms.for_each(|(sum, &term)| *sum += term);
+                },
+            );
+        };
+        self.inverse.solve_for(&right_side, potential);
     }
 
     fn level(&self) -> f64 {
@@ -71,7 +68,7 @@ impl<T: Real> Pixels<T> for Squares<T> {
 /// image takes the same step as under `tv`, with `β = 1/σ`, and the circulation costs one more
 /// solve: `φ = L⁺Dᵀ(z − x/σ) + βu`.
 pub(super) struct AnyLoss<T> {
-    cosine: Cosine<T>,
+    inverse: InverseLaplacian<T>,
     fidelity: Fidelity<T>,
     /// `(u − origin) / unit`, the scale that [`Fidelity`] wants.
     image: Plane<T>,
@@ -92,7 +89,7 @@ impl<T: Real> AnyLoss<T> {
         let scaled = |plane: &Plane| plane.map(|value| T::of((value - origin) / unit));
         let image = scaled(start);
         Self {
-            cosine: Cosine::new(observed.width(), observed.height()),
+            inverse: InverseLaplacian::new(observed.width(), observed.height(), &[0.0]),
             fidelity: Fidelity::new(loss, scaled(observed), unit / penalty),
             before: image.clone(),
             force: image.clone(),
@@ -104,19 +101,24 @@ impl<T: Real> AnyLoss<T> {
     }
 }
 
-impl<T: Real> Pixels<T> for AnyLoss<T> {
-    fn tune(&mut self, penalty: f64) {
+impl<T: Real> LossStep<T> for AnyLoss<T> {
+    fn set_penalty(&mut self, penalty: f64) {
         self.beta = self.unit / penalty;
         self.fidelity.set_penalty(self.beta);
     }
 
     fn step(&mut self, flow: &Flow<T>, potential: &mut Plane<T>) {
         let beta = T::of(self.beta);
-        flow.demand(1.0, None, potential);
-        for_each_row(&mut self.force, |y, force| {
+        potential.for_each_row(|y, row| {
+            vectorised(
+                #[inline(always)]
+                || flow.right_side(1.0, y, row),
+            );
+        });
+        self.force.for_each_row(|y, force| {
             force.copy_from_slice(potential.row(y));
-            laplacian_row(&self.image, y, force, |demand, laplacian| {
-                demand + beta * laplacian
+            laplacian_row(&self.image, y, force, |sum, laplacian| {
+                sum + beta * laplacian
             });
         });
         self.before
@@ -124,9 +126,9 @@ impl<T: Real> Pixels<T> for AnyLoss<T> {
             .copy_from_slice(self.image.values());
         self.fidelity.step(&mut self.image, &mut self.force);
 
-        self.cosine.solve_laplacian(potential);
+        self.inverse.solve(potential);
         let unrelaxed = T::of(RELAXATION.recip());
-        for_each_row(potential, |y, row| {
+        potential.for_each_row(|y, row| {
             let images = self.before.row(y).iter().zip(self.image.row(y));
             vectorised(
                 #[inline(always)]

@@ -1,0 +1,51 @@
+//! Loops in shapes that the compiler turns into vector instructions.
+//!
+//! No kernel fuses a multiplication with an addition or depends on the vector width, so the
+//! kernels round alike on every processor.
+
+use super::Real;
+
+/// One cache line of `f32`, and one AVX-512 register.
+pub(crate) const LANES: usize = 16;
+
+pub(crate) type Lanes<T> = [T; LANES];
+
+/// Reduces `values` in independent lanes. Combining with `start` must change nothing.
+#[inline(always)]
+pub(crate) fn fold(values: &[f64], start: f64, combine: impl Fn(f64, f64) -> f64) -> f64 {
+    let (whole, rest) = values.as_chunks::<LANES>();
+    let mut lanes = [start; LANES];
+    for values in whole {
+        for lane in 0..LANES {
+            lanes[lane] = combine(lanes[lane], values[lane]);
+        }
+    }
+    lanes.iter().chain(rest).fold(start, |a, &b| combine(a, b))
+}
+
+#[inline(always)]
+pub(crate) fn sum(values: &[f64]) -> f64 {
+    fold(values, 0.0, |a, b| a + b)
+}
+
+/// Transposes a square of [`LANES`] vectors.
+///
+/// A perfect shuffle rotates each value's 8-bit index by one bit, so four of them swap its row
+/// and its column. Every instruction set has the interleaving that a shuffle needs.
+#[inline(always)]
+pub(crate) fn transpose<T: Real>(tile: &[Lanes<T>; LANES], out: &mut [Lanes<T>; LANES]) {
+    let mut spare = [[T::zero(); LANES]; LANES];
+    shuffle(tile, &mut spare);
+    shuffle(&spare, out);
+    shuffle(out, &mut spare);
+    shuffle(&spare, out);
+}
+
+#[inline(always)]
+fn shuffle<T: Real>(tile: &[Lanes<T>; LANES], out: &mut [Lanes<T>; LANES]) {
+    let (first, second) = tile.as_flattened().split_at(LANES * LANES / 2);
+    let pairs = out.as_flattened_mut().as_chunks_mut().0;
+    for ((pair, &a), &b) in pairs.iter_mut().zip(first).zip(second) {
+        *pair = [a, b];
+    }
+}

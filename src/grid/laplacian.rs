@@ -1,0 +1,276 @@
+//! The Laplacian `L = DᵀD`, and solves with it by Hockney's method.
+//!
+//! The cosine transform of the rows leaves one tridiagonal system in each column. Those need no
+//! second transform: with `z + 1/z` on its diagonal, such a system is solved by the recurrence
+//! `cᵧ = rᵧ + z·cᵧ₋₁` down the column, and the same recurrence back up.
+//!
+//! The recurrences run along whole rows, so they vectorise, and in bands, which stay in the cache.
+//! Each band first sums what it would pass on to its neighbours. Those sums, joined across the
+//! plane and its mirror images, give each band the two values that its recurrences start from.
+
+use rayon::prelude::*;
+
+use super::cosine::{Domain, Line, eigenvalues};
+use super::{Plane, Real, TASK_PIXELS, vectorised};
+
+/// The rows in a band. Those of a photo then fill half of a 1 MB cache. It is fixed, so that the
+/// threads change no result.
+const BAND: usize = 32;
+
+/// The pseudoinverse of a product `(L + s₁)(L + s₂)⋯`, for planes of one size.
+pub(crate) struct InverseLaplacian<T> {
+    across: Line<T>,
+    factors: Vec<Factor<T>>,
+}
+
+/// Writes row `y` of a right-hand side.
+pub(crate) type RightSide<'a, T> = &'a (dyn Fn(usize, &mut [T]) + Sync);
+
+/// The tridiagonal systems of one `L + s`. Each vector has a value for each column.
+struct Factor<T> {
+    /// Whether `s = 0`. The first column is then solved apart, and the recurrences only copy it.
+    singular: bool,
+    /// `1 − z`, which keeps its digits where `z` is nearly 1.
+    decay: Vec<T>,
+    /// `z`, by which the second recurrence is scaled.
+    gain: Vec<T>,
+    /// `z` to the power of a band's rows, of the last band's, and of the plane's.
+    powers: [Vec<f64>; 3],
+    /// `1 / (1 − z²ʰ)` for `h` rows: the sum over the plane's repeated mirror images.
+    echo: Vec<f64>,
+}
+
+impl<T: Real> InverseLaplacian<T> {
+    /// Plans for the `shifts` `sᵢ`, none of which is negative.
+    pub fn new(width: usize, height: usize, shifts: &[f64]) -> Self {
+        let factor = |&shift| Factor::new(width, height, shift);
+        Self {
+            across: Line::new(width),
+            factors: shifts.iter().map(factor).collect(),
+        }
+    }
+
+    /// Solves in place. If a shift is 0, the mean is left out of both sides.
+    pub fn solve(&self, plane: &mut Plane<T>) {
+        self.solve_for(&|_, _| (), plane);
+    }
+
+    /// The same for a right-hand side that is made row by row, just before it is needed.
+    pub fn solve_for(&self, right_side: RightSide<T>, plane: &mut Plane<T>) {
+        let width = self.across.length();
+        assert_eq!(plane.width(), width);
+        // For each band, what the recurrences pass on or start from: downwards, and upwards.
+        let mut carries = vec![T::zero(); 2 * width * plane.height().div_ceil(BAND)];
+        // Each pass over the plane finishes one factor and begins the next.
+        for pass in 0..=self.factors.len() {
+            let finished = pass.checked_sub(1).map(|index| &self.factors[index]);
+            let begun = self.factors.get(pass);
+            let bands = plane.values_mut().par_chunks_mut(BAND * width);
+            let bands = bands.zip(carries.par_chunks_mut(2 * width)).enumerate();
+            let tasks = bands.with_min_len(TASK_PIXELS.div_ceil(BAND * width));
+            tasks.for_each(|(index, (band, carries))| {
+                match finished {
+                    Some(factor) => factor.substitute(band, carries),
+                    None => {
+                        let rows = (index * BAND..).zip(band.chunks_mut(width));
+                        rows.for_each(|(y, row)| right_side(y, row));
+                        self.across.transform_rows(band, Domain::Coefficients);
+                    }
+                }
+                match begun {
+                    Some(factor) => factor.sum(band, carries),
+                    None => self.across.transform_rows(band, Domain::Samples),
+                }
+            });
+            if let Some(factor) = begun {
+                factor.join(&mut carries);
+                if factor.singular {
+                    solve_first_column(plane);
+                }
+            }
+        }
+    }
+}
+
+impl<T: Real> Factor<T> {
+    fn new(width: usize, height: usize, shift: f64) -> Self {
+        // −ln z, from z + 1/z = 2 + λ + s.
+        let rate = |eigenvalue: f64| 2.0 * (0.5 * (eigenvalue + shift).sqrt()).asinh();
+        let mut rates: Vec<f64> = eigenvalues(width).into_iter().map(rate).collect();
+        let mut gain: Vec<T> = rates.iter().map(|rate| T::of((-rate).exp())).collect();
+        let singular = shift == 0.0;
+        if singular {
+            (rates[0], gain[0]) = (f64::INFINITY, T::one());
+        }
+        let logarithms = |rows: usize| rates.iter().map(move |rate| -rate * rows as f64);
+        let last_band = (height - 1) % BAND + 1;
+        Self {
+            singular,
+            decay: logarithms(1).map(|ln| T::of(-ln.exp_m1())).collect(),
+            gain,
+            powers: [BAND, last_band, height].map(|rows| logarithms(rows).map(f64::exp).collect()),
+            echo: (logarithms(2 * height).map(|ln| -ln.exp_m1().recip())).collect(),
+        }
+    }
+
+    /// Runs both recurrences from zero, and keeps only their ends.
+    fn sum(&self, band: &[T], carries: &mut [T]) {
+        carries.fill(T::zero());
+        let (down, up) = carries.split_at_mut(self.decay.len());
+        let rows = band.chunks_exact(self.decay.len());
+        vectorised(
+            #[inline(always)]
+            || {
+                for (from_top, from_bottom) in rows.clone().zip(rows.rev()) {
+                    self.recur(down, from_top);
+                    self.recur(up, from_bottom);
+                }
+            },
+        );
+    }
+
+    /// Replaces the bands' own sums by the values that their recurrences start from.
+    fn join(&self, carries: &mut [T]) {
+        let width = self.decay.len();
+        let bands = carries.len() / (2 * width);
+        let [whole, last, plane] = &self.powers;
+        // Carries `state` through the bands. With `record`, each is left with what reached it.
+        let mut carry = |state: &mut [f64], upwards: bool, record: bool| {
+            for step in 0..bands {
+                let band = if upwards { bands - 1 - step } else { step };
+                let sums = &mut carries[(2 * band + usize::from(upwards)) * width..][..width];
+                let powers = if band + 1 == bands { last } else { whole };
+                for ((state, sum), power) in state.iter_mut().zip(sums).zip(powers) {
+                    let arriving = std::mem::replace(state, sum.wide() + power * *state);
+                    *sum = if record { T::of(arriving) } else { *sum };
+                }
+            }
+        };
+        let [mut down, mut up] = [(); 2].map(|()| vec![0.0; width]);
+        carry(&mut down, false, false);
+        carry(&mut up, true, false);
+        // What leaves through one border comes back in through it.
+        for (((down, up), power), echo) in down.iter_mut().zip(&mut up).zip(plane).zip(&self.echo) {
+            (*down, *up) = (echo * (*up + power * *down), echo * (*down + power * *up));
+        }
+        carry(&mut down, false, true);
+        carry(&mut up, true, true);
+    }
+
+    /// Solves for the rows of one band.
+    fn substitute(&self, band: &mut [T], carries: &mut [T]) {
+        let width = self.decay.len();
+        let (down, up) = carries.split_at_mut(width);
+        vectorised(
+            #[inline(always)]
+            || {
+                for row in band.chunks_exact_mut(width) {
+                    self.recur(down, row);
+                    row.copy_from_slice(down);
+                }
+                // The second recurrence runs over the first's results, also below the band.
+                for ((up, &down), &decay) in up.iter_mut().zip(&*down).zip(&self.decay) {
+                    *up = (*up + (down - decay * down)) / (decay * (T::of(2.0) - decay));
+                }
+                for row in band.chunks_exact_mut(width).rev() {
+                    self.recur(up, row);
+                    for ((value, &state), &gain) in row.iter_mut().zip(&*up).zip(&self.gain) {
+                        *value = gain * state;
+                    }
+                }
+            },
+        );
+    }
+
+    /// `state = row + z · state`.
+    #[inline(always)]
+    fn recur(&self, state: &mut [T], row: &[T]) {
+        for ((state, &value), &decay) in state.iter_mut().zip(row).zip(&self.decay) {
+            *state = value + (*state - decay * *state);
+        }
+    }
+}
+
+/// Applies the pseudoinverse of a line's Laplacian to the first column, by integrating twice.
+fn solve_first_column<T: Real>(plane: &mut Plane<T>) {
+    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+    let mut column: Vec<f64> = plane.rows().map(|row| row[0].wide()).collect();
+    let (source, mut slope, mut level) = (mean(&column), 0.0, 0.0);
+    for value in &mut column {
+        slope -= std::mem::replace(value, level) - source;
+        level += slope;
+    }
+    let offset = mean(&column);
+    for (row, value) in plane.rows_mut().zip(column) {
+        row[0] = T::of(value - offset);
+    }
+}
+
+/// Replaces each `out[x]` by `combine(out[x], (L · plane)(x, y))`.
+#[inline(always)]
+pub(crate) fn laplacian_row<T: Real, U: Copy>(
+    plane: &Plane<T>,
+    y: usize,
+    out: &mut [U],
+    combine: impl Fn(U, T) -> U,
+) {
+    let rows = [y.saturating_sub(1), y, (y + 1).min(plane.height() - 1)];
+    let [above, here, below] = rows.map(|y| &plane.row(y)[..out.len()]);
+    let last = out.len() - 1;
+    let laplacian = |u: T, [above, below, left, right]: [T; 4]| {
+        (u - above) + (u - below) + (u - left) + (u - right)
+    };
+    for x in [0, last].into_iter().take(out.len()) {
+        let around = [
+            above[x],
+            below[x],
+            here[x.saturating_sub(1)],
+            here[last.min(x + 1)],
+        ];
+        out[x] = combine(out[x], laplacian(here[x], around));
+    }
+    let vertical = above[1..].iter().zip(&below[1..]);
+    for (out, (row, (&above, &below))) in out[1..].iter_mut().zip(here.windows(3).zip(vertical)) {
+        *out = combine(*out, laplacian(row[1], [above, below, row[0], row[2]]));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_pcg::Pcg64;
+
+    use super::*;
+    use crate::grid::cosine::Cosine;
+
+    fn assert_solves<T: Real>(input: &Plane, shifts: &[f64], tolerance: f64) {
+        let (width, height) = (input.width(), input.height());
+        let (cosine, mut expected) = (Cosine::new(width, height), input.clone());
+        let inverse = cosine.spectrum(|_, _, eigenvalue| {
+            let product: f64 = shifts.iter().map(|shift| eigenvalue + shift).product();
+            if product > 0.0 { product.recip() } else { 0.0 }
+        });
+        cosine.filter(&mut expected, &inverse);
+        let mut found = input.map(T::of);
+        InverseLaplacian::new(width, height, shifts).solve(&mut found);
+        let size = crate::linalg::vector::largest(expected.values());
+        for (a, b) in found.values().iter().zip(expected.values()) {
+            let error = (a.wide() - b).abs();
+            assert!(error <= tolerance * size, "{width}×{height}, {shifts:?}");
+        }
+    }
+
+    #[test]
+    fn every_product_agrees_with_the_cosine_transform_in_both_precisions() {
+        let mut random = Pcg64::seed_from_u64(1);
+        for width in [1, 2, 7, 300] {
+            for height in [1, 2, 5, BAND, BAND + 1, 4 * BAND + 7] {
+                let input = Plane::from_fn(width, height, |_, _| random.random_range(-1.0..1.0));
+                for shifts in [&[0.0][..], &[0.3], &[0.0, 0.0], &[0.0, 1e-3], &[0.0, 1e4]] {
+                    assert_solves::<f64>(&input, shifts, 1e-13);
+                    assert_solves::<f32>(&input, shifts, 2e-5);
+                }
+            }
+        }
+    }
+}
