@@ -3,9 +3,9 @@
 use super::display::Display;
 use super::folder::Folder;
 use super::frames::{Encoding, Files};
-use super::page::{self, Page};
-use super::sheet::{self, Sheet};
-use super::{Frame, Manifest, PathWriter, knots};
+use super::page::Page;
+use super::sheet::Sheet;
+use super::{Frame, Manifest, PathWriter, names};
 use crate::{ColorSpace, Denoised, Model, Result};
 
 pub(super) struct Album<'a> {
@@ -45,8 +45,8 @@ impl<'a> Album<'a> {
 
     /// The files that will be written beside the frames and the manifest.
     pub fn other_files(&self) -> Vec<String> {
-        let knots = (self.job.settings.model == Model::Lasso).then_some(knots::FILE);
-        let summaries = [sheet::FILE, page::FILE].into_iter().chain(knots);
+        let knots = (self.job.settings.model == Model::Lasso).then_some(names::KNOTS);
+        let summaries = [names::SHEET, names::PAGE].into_iter().chain(knots);
         let copies = [&self.input]
             .into_iter()
             .chain(&self.files)
@@ -89,7 +89,7 @@ impl<'a> Album<'a> {
     /// Writes the sheet and the page.
     pub fn finish(&self, manifest: &Manifest) -> Result<()> {
         self.folder
-            .write_png(sheet::FILE, &self.sheet.draw(manifest, self.display)?)?;
+            .write_png(names::SHEET, &self.sheet.draw(manifest, self.display)?)?;
         let page = Page {
             manifest,
             input: &self.input,
@@ -102,6 +102,6 @@ impl<'a> Album<'a> {
         };
         self.folder
             .store
-            .write_bytes(self.folder.path(page::FILE), page.html())
+            .write_bytes(self.folder.path(names::PAGE), page.html())
     }
 }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::{Manifest, knots, page, sheet};
+use super::{Manifest, names};
 use crate::{Error, ImageFormat, ImageWriter, Picture, Result, Store};
 
 const LEDGER: &str = ".unfinished-path.json";
@@ -25,8 +25,8 @@ impl<'a> Folder<'a> {
     pub fn check(root: &'a Path, store: &'a Store) -> Result<Self> {
         store.check_folder(root)?;
         let folder = Self { root, store };
-        let index = folder.path(page::FILE);
-        if index.is_file() && fs::read(&index).is_ok_and(|html| !page::is_ours(&html)) {
+        let index = folder.path(names::PAGE);
+        if index.is_file() && fs::read(&index).is_ok_and(|html| !is_our_page(&html)) {
             let cause = "it is a page that tvpath did not write; choose another folder";
             return Err(Error::write(
                 index,
@@ -41,7 +41,7 @@ impl<'a> Folder<'a> {
     }
 
     /// Puts `names` on record before they are written, and returns the stale files of earlier runs.
-    pub fn claim(&self, names: &[String]) -> Result<Vec<String>> {
+    pub fn record(&self, names: &[String]) -> Result<Vec<String>> {
         names
             .iter()
             .try_for_each(|name| self.store.check(self.path(name)))?;
@@ -55,7 +55,7 @@ impl<'a> Folder<'a> {
 
     /// Removes the `stale` files, and writes the manifest in place of the ledger.
     pub fn finish(&self, manifest: &Manifest, stale: &[String]) -> Result<()> {
-        self.write_json(Manifest::FILE, manifest)?;
+        self.write_json(names::MANIFEST, manifest)?;
         let stale = stale.iter().map(String::as_str).chain([LEDGER]);
         let mut files = stale
             .map(|name| self.path(name))
@@ -79,7 +79,7 @@ impl<'a> Folder<'a> {
     fn recorded(&self) -> BTreeSet<String> {
         let read = |name| serde_json::from_slice::<Value>(&fs::read(self.path(name)).ok()?).ok();
         let mut names = BTreeSet::new();
-        for record in [Manifest::FILE, LEDGER].into_iter().filter_map(read) {
+        for record in [names::MANIFEST, LEDGER].into_iter().filter_map(read) {
             let list = |key: &str| record[key].as_array().into_iter().flatten();
             let files = list("frames")
                 .map(|frame| &frame["file"])
@@ -93,12 +93,17 @@ impl<'a> Folder<'a> {
     }
 }
 
+fn is_our_page(html: &[u8]) -> bool {
+    const SIGNATURE: &[u8] = br#"<meta name="generator" content="tvpath">"#;
+    html.windows(SIGNATURE.len()).any(|part| part == SIGNATURE)
+}
+
 /// Whether a run could have written `name`. An edited record must not reach any other file.
 fn could_be_ours(name: &str) -> bool {
     let is_plain_png = |name: &str| name.ends_with(".png") && !name.contains(['/', '\\', ':']);
     match name.split_once('/') {
-        Some((folder, file)) => folder == page::FOLDER && is_plain_png(file),
+        Some((folder, file)) => folder == names::PAGE_FOLDER && is_plain_png(file),
         None if name.starts_with("frame-") => is_plain_png(name),
-        None => [sheet::FILE, page::FILE, knots::FILE].contains(&name),
+        None => [names::SHEET, names::PAGE, names::KNOTS].contains(&name),
     }
 }

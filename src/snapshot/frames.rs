@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::display::{Display, reduced};
 use super::folder::Folder;
-use super::{page, short};
+use super::names::{self, short};
 use crate::{Depth, Picture, Result};
 
 /// How values are fitted into a PNG file, which holds `(u − offset)/scale`.
@@ -36,17 +36,17 @@ impl Encoding {
 
     /// The depth to ask of the denoiser, so that nothing is clipped before it is rescaled.
     pub fn solving_depth(&self) -> Option<Depth> {
-        self.is_plain().then_some(self.depth)
+        self.is_identity().then_some(self.depth)
     }
 
     pub fn encode<'a>(&self, picture: &'a Picture) -> Cow<'a, Picture> {
-        if self.is_plain() && picture.depth() == self.depth {
+        if self.is_identity() && picture.depth() == self.depth {
             return Cow::Borrowed(picture);
         }
         Cow::Owned(picture.rescaled(self.offset, self.scale, self.depth))
     }
 
-    fn is_plain(&self) -> bool {
+    fn is_identity(&self) -> bool {
         (self.offset, self.scale) == (0.0, 1.0)
     }
 }
@@ -80,7 +80,7 @@ impl Files {
     }
 
     fn named(stem: &str, frame: Option<String>, display: Display) -> Self {
-        let copy = |suffix| format!("{}/{stem}{suffix}.png", page::FOLDER);
+        let copy = |suffix| format!("{}/{stem}{suffix}.png", names::PAGE_FOLDER);
         let showable = frame.clone().filter(|_| display.stretch.is_none());
         Self {
             frame,

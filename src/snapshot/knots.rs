@@ -4,8 +4,6 @@ use std::io::{self, Write};
 
 use crate::Knot;
 
-pub(super) const FILE: &str = "knots.csv";
-
 /// Writes one row for each knot, which comes with the number of its plane.
 pub(super) fn write(knots: &[(usize, Knot)], out: impl Write) -> io::Result<()> {
     let mut table = csv::Writer::from_writer(out);

@@ -71,7 +71,6 @@ pub struct Frame {
 }
 
 impl Manifest {
-    pub(super) const FILE: &str = "path.json";
     pub(super) const FORMAT: u32 = 1;
 
     /// The frame at the suggested weight, if there is one.

@@ -7,6 +7,7 @@ mod folder;
 mod frames;
 mod knots;
 mod manifest;
+mod names;
 mod page;
 pub(crate) mod program;
 mod run;
@@ -15,10 +16,3 @@ mod writer;
 
 pub use manifest::{Frame, Manifest};
 pub use writer::PathWriter;
-
-use crate::text::rounded;
-
-/// `value` to at most `digits` significant digits, with an exponent where that is shorter.
-fn short(value: f64, digits: usize) -> String {
-    crate::text::short(rounded(value, digits))
-}

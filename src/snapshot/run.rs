@@ -1,6 +1,6 @@
 //! The steps of writing a path: choose, solve and write the frames, then sum them up.
 
-use std::path::absolute;
+use std::path::{Path, absolute};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::sync_channel;
 use std::time::Instant;
@@ -10,14 +10,32 @@ use super::album::Album;
 use super::animation::Animation;
 use super::folder::Folder;
 use super::frames::Encoding;
-use super::{Manifest, PathWriter, knots};
+use super::{Manifest, PathWriter, knots, names};
 use crate::{Denoiser, Error, Model, Progress, Result, Settings};
 
-pub(super) fn run(
-    job: &PathWriter,
-    folder: &Folder,
-    animation: Option<Animation>,
-) -> Result<Manifest> {
+impl PathWriter<'_> {
+    /// Solves the frames, and writes all files to `folder`.
+    ///
+    /// # Errors
+    /// If a setting or the reference does not suit the picture, a file cannot be written, the
+    /// folder has an `index.html` of another origin, or the listener cancels. Every file is then
+    /// whole or absent, and the next run into the folder clears up after this one.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<Manifest> {
+        self.schedule.validate()?;
+        let animation = self
+            .animation
+            .as_ref()
+            .map(|file| Animation::check(file, &self.store));
+        let animation = animation.transpose()?;
+        let folder = Folder::check(folder.as_ref(), &self.store)?;
+        if let Some(clean) = self.reference {
+            self.picture.psnr(clean)?;
+        }
+        run(self, &folder, animation)
+    }
+}
+
+fn run(job: &PathWriter, folder: &Folder, animation: Option<Animation>) -> Result<Manifest> {
     let encoding = Encoding::of(job.picture, job.settings.depth);
     let settings = Settings {
         depth: encoding.solving_depth(),
@@ -45,10 +63,10 @@ pub(super) fn run(
     let frame_files = album.files.iter().filter_map(|files| files.frame.clone());
     let names: Vec<_> = frame_files
         .chain(others.clone())
-        .chain([Manifest::FILE.into()])
+        .chain([names::MANIFEST.into()])
         .collect();
     keep_apart(animation, folder, &names)?;
-    let stale = folder.claim(&names)?;
+    let stale = folder.record(&names)?;
     album.add_input()?;
 
     let mut path = job
@@ -92,7 +110,7 @@ pub(super) fn run(
     if settings.model == Model::Lasso {
         folder
             .store
-            .write(folder.path(knots::FILE), |out| knots::write(&knots, out))?;
+            .write(folder.path(names::KNOTS), |out| knots::write(&knots, out))?;
     }
     album.finish(&manifest)?;
     folder.finish(&manifest, &stale)?;

@@ -1,14 +1,11 @@
-//! A whole path, from the picture to its folder.
+//! The options for writing a whole path to a folder.
 
 use std::ffi::OsString;
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::Manifest;
-use super::animation::Animation;
-use super::folder::Folder;
 use crate::path::Monitor;
-use crate::{Picture, Progress, Result, Schedule, Settings, Store};
+use crate::{Picture, Progress, Schedule, Settings, Store};
 
 /// Writes a picture's path to a folder: the frames, `path.json`, `sheet.png` and `index.html`,
 /// and for the lasso `knots.csv`.
@@ -36,8 +33,8 @@ pub struct PathWriter<'a> {
     pub(super) command: Vec<OsString>,
     pub(super) reference: Option<&'a Picture>,
     pub(super) monitor: Monitor<'a>,
-    animation: Option<PathBuf>,
-    store: Store,
+    pub(super) animation: Option<PathBuf>,
+    pub(super) store: Store,
 }
 
 impl<'a> PathWriter<'a> {
@@ -106,25 +103,5 @@ impl<'a> PathWriter<'a> {
             monitor: Monitor(listener),
             ..self
         }
-    }
-
-    /// Solves the frames, and writes all files to `folder`.
-    ///
-    /// # Errors
-    /// If a setting or the reference does not suit the picture, a file cannot be written, the
-    /// folder has an `index.html` of another origin, or the listener cancels. Every file is then
-    /// whole or absent, and the next run into the folder clears up after this one.
-    pub fn write(&self, folder: impl AsRef<Path>) -> Result<Manifest> {
-        self.schedule.validate()?;
-        let animation = self
-            .animation
-            .as_ref()
-            .map(|file| Animation::check(file, &self.store));
-        let animation = animation.transpose()?;
-        let folder = Folder::check(folder.as_ref(), &self.store)?;
-        if let Some(clean) = self.reference {
-            self.picture.psnr(clean)?;
-        }
-        super::run::run(self, &folder, animation)
     }
 }

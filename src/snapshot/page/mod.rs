@@ -10,10 +10,6 @@ use super::Manifest;
 use super::display::{Display, Region};
 use super::frames::Files;
 
-pub(super) const FILE: &str = "index.html";
-/// Where the page keeps the pictures that are not frames.
-pub(super) const FOLDER: &str = "page";
-
 const TEMPLATE: &str = include_str!("page.html");
 const STYLE: &str = include_str!("page.css");
 const SCRIPTS: [&str; 4] = [
@@ -22,7 +18,6 @@ const SCRIPTS: [&str; 4] = [
     include_str!("chart.js"),
     include_str!("page.js"),
 ];
-const SIGNATURE: &[u8] = br#"<meta name="generator" content="tvpath">"#;
 
 /// All that the page tells.
 pub(super) struct Page<'a> {
@@ -64,10 +59,4 @@ impl Page<'_> {
             .replacen("/* scripts */", &SCRIPTS.join("\n"), 1)
             .replacen("/* data */", &data.to_string().replace('<', r"\u003c"), 1)
     }
-}
-
-/// Whether `html` is a page of ours.
-pub(super) fn is_ours(html: &[u8]) -> bool {
-    html.windows(SIGNATURE.len())
-        .any(|window| window == SIGNATURE)
 }

@@ -5,11 +5,10 @@ mod canvas;
 use embedded_graphics::pixelcolor::Rgb888;
 
 use super::display::{self, Display, Region};
-use super::{Frame, Manifest, short};
+use super::names::short;
+use super::{Frame, Manifest};
 use crate::{Picture, Result};
 use canvas::{Canvas, Face};
-
-pub(super) const FILE: &str = "sheet.png";
 
 /// A picture with no longer side is shown whole.
 const WHOLE: usize = 400;
