@@ -26,6 +26,9 @@ pub(crate) struct InverseLaplacian<T> {
 /// Writes row `y` of a right-hand side.
 pub(crate) type RightSide<'a, T> = &'a (dyn Fn(usize, &mut [T]) + Sync);
 
+/// A set of rows.
+pub(crate) type Rows<'a> = &'a (dyn Fn(usize) -> bool + Sync);
+
 /// The tridiagonal systems of one `L + s`. Each vector has a value for each column.
 struct Factor<T> {
     /// Whether `s = 0`. The first column is then solved apart, and the recurrences only copy it.
@@ -52,15 +55,26 @@ impl<T: Real> InverseLaplacian<T> {
 
     /// Solves in place. If a shift is 0, the mean is left out of both sides.
     pub fn solve(&self, plane: &mut Plane<T>) {
-        self.solve_for(&|_, _| (), plane);
+        self.run(&|_, _| (), [&|_| true; 2], plane);
     }
 
     /// The same for a right-hand side that is made row by row, just before it is needed.
     pub fn solve_for(&self, right_side: RightSide<T>, plane: &mut Plane<T>) {
+        self.run(right_side, [&|_| true; 2], plane);
+    }
+
+    /// Solves in place for a plane that is zero but in the rows `given`. Only the rows `wanted`
+    /// hold the solution afterwards.
+    pub fn solve_sparse(&self, given: Rows, wanted: Rows, plane: &mut Plane<T>) {
+        self.run(&|_, _| (), [given, wanted], plane);
+    }
+
+    fn run(&self, right_side: RightSide<T>, [given, wanted]: [Rows; 2], plane: &mut Plane<T>) {
         let width = self.across.length();
         assert_eq!(plane.width(), width);
         // For each band, what the recurrences pass on or start from: downwards, and upwards.
-        let mut carries = vec![T::zero(); 2 * width * plane.height().div_ceil(BAND)];
+        let mut carries = Plane::filled(2 * width, plane.height().div_ceil(BAND), T::zero());
+        let carries = carries.values_mut();
         // Each pass over the plane finishes one factor and begins the next.
         for pass in 0..=self.factors.len() {
             let finished = pass.checked_sub(1).map(|index| &self.factors[index]);
@@ -69,21 +83,23 @@ impl<T: Real> InverseLaplacian<T> {
             let bands = bands.zip(carries.par_chunks_mut(2 * width)).enumerate();
             let tasks = bands.with_min_len(TASK_PIXELS.div_ceil(BAND * width));
             tasks.for_each(|(index, (band, carries))| {
+                let (top, across) = (index * BAND, &self.across);
                 match finished {
                     Some(factor) => factor.substitute(band, carries),
+                    None if !(top..top + band.len() / width).any(given) => return,
                     None => {
-                        let rows = (index * BAND..).zip(band.chunks_mut(width));
+                        let rows = (top..).zip(band.chunks_mut(width));
                         rows.for_each(|(y, row)| right_side(y, row));
-                        self.across.transform_rows(band, Domain::Coefficients);
+                        across.transform_some(band, Domain::Coefficients, &|y| given(top + y));
                     }
                 }
                 match begun {
                     Some(factor) => factor.sum(band, carries),
-                    None => self.across.transform_rows(band, Domain::Samples),
+                    None => across.transform_some(band, Domain::Samples, &|y| wanted(top + y)),
                 }
             });
             if let Some(factor) = begun {
-                factor.join(&mut carries);
+                factor.join(carries);
                 if factor.singular {
                     solve_first_column(plane);
                 }

@@ -8,12 +8,26 @@ use rayon::prelude::*;
 /// The fewest pixels that are worth a parallel task: a pass over them takes about 10 µs.
 pub(crate) const TASK_PIXELS: usize = 1 << 15;
 
+pub(crate) const CACHE_LINE: usize = 64;
+
 /// One channel of an image, row after row. It is never empty, and is indexed by `(x, y)`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug)]
 pub(crate) struct Plane<T = f64> {
     width: usize,
     height: usize,
-    values: Vec<T>,
+    /// The values, after `start` of padding.
+    buffer: Vec<T>,
+    start: usize,
+}
+
+impl<T> Plane<T> {
+    pub fn values(&self) -> &[T] {
+        &self.buffer[self.start..]
+    }
+
+    pub fn values_mut(&mut self) -> &mut [T] {
+        &mut self.buffer[self.start..]
+    }
 }
 
 impl<T: Copy> Plane<T> {
@@ -23,12 +37,23 @@ impl<T: Copy> Plane<T> {
         Self {
             width,
             height,
-            values,
+            buffer: values,
+            start: 0,
         }
     }
 
+    /// It starts on a cache line, so that vector loads do not straddle two.
     pub fn filled(width: usize, height: usize, value: T) -> Self {
-        Self::new(width, height, vec![value; width * height])
+        assert!(width * height > 0);
+        let mut buffer = vec![value; width * height + CACHE_LINE / size_of::<T>()];
+        let start = buffer.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
+        buffer.truncate(start + width * height);
+        Self {
+            width,
+            height,
+            buffer,
+            start,
+        }
     }
 
     pub fn from_fn(width: usize, height: usize, mut value: impl FnMut(usize, usize) -> T) -> Self {
@@ -52,42 +77,30 @@ impl<T: Copy> Plane<T> {
     }
 
     pub fn pixels(&self) -> usize {
-        self.values.len()
-    }
-
-    pub fn values(&self) -> &[T] {
-        &self.values
-    }
-
-    pub fn values_mut(&mut self) -> &mut [T] {
-        &mut self.values
-    }
-
-    pub fn into_values(self) -> Vec<T> {
-        self.values
+        self.width * self.height
     }
 
     pub fn row(&self, y: usize) -> &[T] {
-        &self.values[y * self.width..][..self.width]
+        &self.buffer[self.start + y * self.width..][..self.width]
     }
 
     pub fn row_mut(&mut self, y: usize) -> &mut [T] {
-        &mut self.values[y * self.width..][..self.width]
+        &mut self.buffer[self.start + y * self.width..][..self.width]
     }
 
     pub fn rows(&self) -> ChunksExact<'_, T> {
-        self.values.chunks_exact(self.width)
+        self.values().chunks_exact(self.width)
     }
 
     pub fn rows_mut(&mut self) -> ChunksExactMut<'_, T> {
-        self.values.chunks_exact_mut(self.width)
+        self.buffer[self.start..].chunks_exact_mut(self.width)
     }
 
     pub fn map<U: Copy>(&self, f: impl FnMut(T) -> U) -> Plane<U> {
         Plane::new(
             self.width,
             self.height,
-            self.values.iter().copied().map(f).collect(),
+            self.values().iter().copied().map(f).collect(),
         )
     }
 }
@@ -97,7 +110,9 @@ impl<T: Send> Plane<T> {
     pub fn for_each_row(&mut self, work: impl Fn(usize, &mut [T]) + Sync) {
         // Through `dyn`, all callers share one copy of the parallel loop, which shortens the build.
         fn run<T: Send>(plane: &mut Plane<T>, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
-            let rows = plane.values.par_chunks_mut(plane.width).enumerate();
+            let rows = plane.buffer[plane.start..]
+                .par_chunks_mut(plane.width)
+                .enumerate();
             let tasks = rows.with_min_len(TASK_PIXELS.div_ceil(plane.width));
             tasks.for_each(|(y, row)| work(y, row));
         }
@@ -123,18 +138,34 @@ impl Plane {
     }
 }
 
+impl<T: Clone> Clone for Plane<T> {
+    fn clone(&self) -> Self {
+        Self {
+            buffer: self.values().to_vec(),
+            start: 0,
+            ..*self
+        }
+    }
+}
+
+impl<T: PartialEq> PartialEq for Plane<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.width == other.width && self.values() == other.values()
+    }
+}
+
 impl<T> Index<(usize, usize)> for Plane<T> {
     type Output = T;
 
     fn index(&self, (x, y): (usize, usize)) -> &T {
         debug_assert!(x < self.width);
-        &self.values[y * self.width + x]
+        &self.buffer[self.start + y * self.width + x]
     }
 }
 
 impl<T> IndexMut<(usize, usize)> for Plane<T> {
     fn index_mut(&mut self, (x, y): (usize, usize)) -> &mut T {
         debug_assert!(x < self.width);
-        &mut self.values[y * self.width + x]
+        &mut self.buffer[self.start + y * self.width + x]
     }
 }

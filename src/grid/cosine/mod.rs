@@ -22,8 +22,7 @@ pub(crate) struct Cosine<T> {
 }
 
 /// A factor for each coefficient, column after column.
-#[derive(Clone)]
-pub(crate) struct Spectrum<T>(Vec<T>);
+pub(crate) struct Spectrum<T>(Plane<T>);
 
 /// The eigenvalues of the Laplacian of a line. The plane's is `across[x] + down[y]`.
 pub(crate) fn eigenvalues(length: usize) -> Vec<f64> {
@@ -49,7 +48,7 @@ impl<T: Real> Cosine<T> {
                 *out = T::of(factor(x, y, across[x] + down[y]));
             }
         });
-        Spectrum(columns.into_values())
+        Spectrum(columns)
     }
 
     /// Multiplies each of a plane's coefficients by its factor.
@@ -82,7 +81,7 @@ impl<T: Real> Cosine<T> {
         }
         let panels = panels
             .into_par_iter()
-            .zip(factors.par_chunks(span * height));
+            .zip(factors.values().par_chunks(span * height));
         panels.for_each(|(mut rows, factors)| {
             let mut lines = vec![T::zero(); factors.len().min(LANES * height)];
             for (left, factors) in (0..).step_by(LANES).zip(factors.chunks(LANES * height)) {

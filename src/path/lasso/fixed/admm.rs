@@ -67,16 +67,6 @@ impl<T: Real> Admm<T> {
             );
             let floor = certificate.floor(T::epsilon().wide() * (magnitude + rho));
             let status = stopping.check(certificate.error(), floor);
-            if std::env::var_os("TR").is_some() {
-                eprintln!(
-                    "TR {width} rho {rho:.4} b{} it {} err {:.2} mis {:.2} pen {:.3} {status:?}",
-                    size_of::<T>(),
-                    stopping.iterations,
-                    certificate.error() / task.tolerance,
-                    certificate.misfit / certificate.error(),
-                    self.flow.weights.penalty
-                );
-            }
             if status != Status::Continue {
                 return Ok(certificate.estimate(
                     image,
@@ -85,7 +75,12 @@ impl<T: Real> Admm<T> {
                 ));
             }
             let present = self.flow.weights.penalty;
-            let wanted = penalty::adapted(task, present, &certificate, stopping.iterations);
+            let wanted = penalty::adapted(
+                task,
+                (present, stopping.iterations),
+                &certificate,
+                (&image, &potential),
+            );
             if wanted != present {
                 self.set_weights(rho, wanted);
             }

@@ -41,7 +41,7 @@ pub(super) struct Task<'a> {
 #[derive(Default)]
 pub(super) struct Solver {
     state: State,
-    /// The iterations of the last solve.
+    /// The iterations that the last solve needed.
     iterations: usize,
 }
 
@@ -74,7 +74,7 @@ impl Solver {
                 other => Admm::new(task, other.into_flow(task)),
             };
             let estimate = admm.solve(task, &mut stopping, report)?;
-            (self.state, self.iterations) = (State::Single(admm), stopping.iterations);
+            (self.state, self.iterations) = (State::Single(admm), stopping.needed());
             if estimate.converged {
                 return Ok(estimate);
             }
@@ -84,7 +84,7 @@ impl Solver {
             other => Admm::new(task, other.into_flow(task)),
         };
         let estimate = admm.solve(task, &mut stopping, report)?;
-        (self.state, self.iterations) = (State::Double(admm), stopping.iterations);
+        (self.state, self.iterations) = (State::Double(admm), stopping.needed());
         Ok(estimate)
     }
 

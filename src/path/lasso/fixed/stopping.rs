@@ -3,7 +3,7 @@
 /// A check costs about six iterations, so at least this many pass between two.
 const FEWEST_PER_CHECK: usize = 4;
 /// The range of the iteration at which the first check is made.
-const FIRST_CHECK: [usize; 2] = [16, 48];
+const FIRST_CHECK: [usize; 2] = [16, 40];
 /// The error on a photo falls about like the iterations to minus this power.
 const USUAL_ORDER: f64 = 1.5;
 /// The share of the tolerance to aim at, because a near miss costs one more check.
@@ -44,9 +44,9 @@ pub(super) struct Stopping {
 }
 
 impl Stopping {
-    /// For a solve that follows one of so many iterations `before`.
+    /// For a solve that follows one that needed so many iterations `before`.
     pub fn new(tolerance: f64, before: usize) -> Self {
-        let due = (before - before / 8).clamp(FIRST_CHECK[0], FIRST_CHECK[1]);
+        let due = (before + before / 8).clamp(FIRST_CHECK[0], FIRST_CHECK[1]);
         Self {
             tolerance,
             iterations: 0,
@@ -56,6 +56,11 @@ impl Stopping {
             expected: 2.0 * due as f64,
             done: 0.0,
         }
+    }
+
+    /// The iterations that would just have been enough.
+    pub fn needed(&self) -> usize {
+        self.expected as usize
     }
 
     pub fn is_check_due(&self) -> bool {
@@ -73,6 +78,8 @@ impl Stopping {
     /// Takes the error that a check found, of which rounding alone may cause `floor`.
     pub fn check(&mut self, error: f64, floor: f64) -> Status {
         if error <= self.tolerance {
+            self.expected =
+                self.iterations as f64 * (error / self.tolerance).powf(USUAL_ORDER.recip());
             return Status::Converged;
         }
         let now = self.iterations;

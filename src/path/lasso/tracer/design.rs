@@ -85,14 +85,19 @@ impl Design {
     }
 
     /// `BᵀKᵀCKBx`, where the diagonal `C` is `curvature`, or else the identity.
+    /// If some slots are `wanted`, the others are left undefined.
     pub fn hessian_times(
         &self,
-        x: impl Iterator<Item = (usize, f64)>,
+        x: impl Iterator<Item = (usize, f64)> + Clone,
         curvature: Option<&Plane>,
+        wanted: Option<&[usize]>,
     ) -> Products {
         if self.blur.is_none() && curvature.is_none() {
-            let (mut potential, level) = self.sources(x);
-            self.squared_inverse.solve(&mut potential);
+            let (mut potential, level) = self.sources(x.clone());
+            let given = self.rows(x.map(|(slot, _)| slot));
+            let wanted = wanted.map(|slots| self.rows(slots.iter().copied()));
+            let wanted = |y: usize| wanted.as_ref().is_none_or(|rows| rows[y]);
+            (self.squared_inverse).solve_sparse(&|y| given[y], &wanted, &mut potential);
             return Products { potential, level };
         }
         let weigh = |fit: &mut Plane| {
@@ -117,6 +122,14 @@ impl Design {
     /// The constant column has unit length, so its entries are one over this.
     pub fn root_of_pixels(&self) -> f64 {
         ((self.width * self.height) as f64).sqrt()
+    }
+
+    /// For each row of pixels, whether one of `slots` touches it.
+    fn rows(&self, slots: impl Iterator<Item = usize>) -> Vec<bool> {
+        let mut rows = vec![false; self.height + 1];
+        let pixels = slots.flat_map(|slot| ends(slot, self.width));
+        pixels.for_each(|(_, y)| rows[y] = true);
+        rows
     }
 
     /// `Dᵀx`, and the coefficient of the constant column.

@@ -191,9 +191,9 @@ impl Tracer {
     fn tangent(&mut self) -> Result<Tangent, Breakdown> {
         let curvature = self.point.curvature.as_ref();
         let coefficients = self.support.solve_signs(&self.design, curvature)?;
-        let correlations = self
-            .design
-            .hessian_times(self.support.extend(&coefficients), curvature);
+        let correlations =
+            self.design
+                .hessian_times(self.support.extend(&coefficients), curvature, None);
         Ok(Tangent {
             coefficients,
             correlations,

@@ -45,7 +45,8 @@ impl Support {
 
     /// Appends a column, unless it depends on the others, as one that closes a cycle does.
     pub fn insert(&mut self, design: &Design, slot: usize, sign: f64) -> Result<(), Dependent> {
-        let column = design.hessian_times([(slot, 1.0)].into_iter(), self.curvature.as_ref());
+        let (unit, wanted) = ([(slot, 1.0)], [&self.slots[..], &[slot]].concat());
+        let column = design.hessian_times(unit.into_iter(), self.curvature.as_ref(), Some(&wanted));
         let products = self.restrict(|slot| column.at(slot));
         self.factor.append(products, column.at(slot), sign)?;
         self.slots.push(slot);
@@ -65,7 +66,10 @@ impl Support {
     }
 
     /// One value for each member, with its slot.
-    pub fn extend<'a>(&'a self, values: &'a [f64]) -> impl Iterator<Item = (usize, f64)> + 'a {
+    pub fn extend<'a>(
+        &'a self,
+        values: &'a [f64],
+    ) -> impl Iterator<Item = (usize, f64)> + Clone + 'a {
         self.slots.iter().copied().zip(values.iter().copied())
     }
 
@@ -106,7 +110,7 @@ impl Support {
             let energy = dot(&next, &residual);
             add_scaled(&mut next, energy / previous, &direction);
             (direction, previous) = (next, energy);
-            let product = design.hessian_times(self.extend(&direction), Some(curvature));
+            let product = design.hessian_times(self.extend(&direction), Some(curvature), None);
             let product = self.restrict(|slot| product.at(slot));
             self.products += 1;
             let step = energy / dot(&direction, &product);
