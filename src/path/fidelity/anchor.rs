@@ -30,7 +30,7 @@ impl<T: Real> Anchor<T> {
         add_laplacian(&mut gradient, None, beta, image);
         Self {
             image: image.clone(),
-            gradient: gradient,
+            gradient,
             beta,
             steps: 0,
         }
