@@ -41,6 +41,10 @@ pub enum Error {
         cause: io::Error,
     },
 
+    /// The work would take more memory than the system has to spare.
+    #[error("{0}")]
+    Memory(io::Error),
+
     /// The progress callback asked to stop.
     #[error("cancelled")]
     Cancelled,

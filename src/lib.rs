@@ -37,6 +37,7 @@
 //! # Ok::<(), tvpath::Error>(())
 //! ```
 //!
+//! A [`StackDenoiser`] takes the pages of a [`Stack`] in turn, with a weight for each channel.
 //! [`PathWriter`] writes a path's frames, with a contact sheet and a page to compare them on. The
 //! module [`penalty`] follows the exact penalty path of general convex programs.
 //!
@@ -47,11 +48,13 @@ mod denoise;
 mod error;
 mod grid;
 mod linalg;
+mod memory;
 mod path;
 pub mod penalty;
 mod picture;
 mod select;
 mod snapshot;
+mod stack;
 mod store;
 mod text;
 
@@ -60,11 +63,12 @@ pub use error::{Error, Result};
 pub use grid::blur::Kernel;
 pub use path::{Knot, KnotEvent, Method, Model, Noise, Progress};
 pub use picture::{
-    ColorSpace, Decoded, Degradation, Depth, ImageFormat, ImageReader, ImageWriter, Picture,
-    Samples,
+    Axis, ColorSpace, Decoded, Degradation, Depth, ImageFormat, ImageReader, ImageWriter, Picture,
+    Samples, Stack,
 };
 pub use select::Schedule;
 pub use snapshot::program::ProgramPath;
 pub use snapshot::{Frame, Manifest, PathWriter};
+pub use stack::{ChannelSummary, StackDenoiser, StackSummary};
 pub use store::Store;
 pub use text::{Table, TableLabels};

@@ -9,7 +9,7 @@ use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
 use serde::Serialize;
 use tvpath::Progress;
 
-use super::Failure;
+use super::{Failure, names};
 
 /// Everything that the program prints goes through here.
 pub(super) struct Console {
@@ -44,8 +44,8 @@ impl Console {
         summary: impl FnOnce() -> String,
     ) -> Result<(), Failure> {
         let text = match (self.json, self.quiet) {
-            (true, _) => serde_json::to_string(record).map_err(Failure::failed)?,
-            (false, false) => summary(),
+            (true, _) => json(record)?,
+            (false, false) => Vec::from_iter(summary().lines().map(names::escaped)).join("\n"),
             (false, true) => return Ok(()),
         };
         let print = || writeln!(io::stdout(), "{}", text.trim_end());
@@ -62,6 +62,7 @@ impl Console {
     /// Prints on standard error, unless asked to be quiet.
     pub fn aside(&self, text: impl Display) {
         if !self.quiet {
+            let text = names::escaped(&text.to_string());
             let _ = self.bars.suspend(|| writeln!(io::stderr(), "{text}"));
         }
     }
@@ -90,12 +91,22 @@ impl Console {
         let style = ProgressStyle::with_template(template).expect("the template is valid");
         let bar = self.bars.add(ProgressBar::new(Bar::STEPS));
         bar.set_style(style.progress_chars("=> "));
-        bar.set_prefix(label.to_string());
+        bar.set_prefix(names::escaped(&label.to_string()));
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(200));
         }
         Bar(bar)
     }
+}
+
+/// One line. JSON's own rules leave some control characters as they are.
+fn json(record: &impl Serialize) -> Result<String, Failure> {
+    let text = serde_json::to_string(record).map_err(Failure::failed)?;
+    let escape = |letter: char| match names::is_control(letter) {
+        true => format!("\\u{:04x}", u32::from(letter)),
+        false => letter.to_string(),
+    };
+    Ok(text.chars().map(escape).collect())
 }
 
 /// A bar that shows the work done and the time left.

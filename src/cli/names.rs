@@ -1,6 +1,5 @@
 //! The names of inputs and results.
 
-use std::borrow::Cow;
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -12,18 +11,34 @@ pub(super) fn is_standard_stream(path: &Path) -> bool {
 /// The name of `input` without its folder and extension. Standard input is `stdin`.
 pub(super) fn stem(input: &Path) -> OsString {
     match input.file_stem() {
+        // Of `...png`, the stem would lead out of the folder that it is put in.
+        Some(stem) if stem == "." || stem == ".." => "_".repeat(stem.len()).into(),
         Some(stem) if !is_standard_stream(input) => stem.into(),
         _ => "stdin".into(),
     }
 }
 
 /// `input` as messages call it.
-pub(super) fn shown(input: &Path) -> Cow<'_, str> {
+pub(super) fn shown(input: &Path) -> String {
     if is_standard_stream(input) {
         "standard input".into()
     } else {
-        input.to_string_lossy()
+        escaped(&input.to_string_lossy())
     }
+}
+
+/// Whether a terminal would obey `letter`, or reorder the text around it.
+pub(super) fn is_control(letter: char) -> bool {
+    letter.is_control() || matches!(letter, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text` in one line that is safe to print.
+pub(super) fn escaped(text: &str) -> String {
+    let escape = |letter: char| match is_control(letter) {
+        true => letter.escape_default().to_string(),
+        false => letter.to_string(),
+    };
+    text.chars().map(escape).collect()
 }
 
 /// A name for the file behind `input`, so that it is protected also as standard input.

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use tvpath::{Degradation, Depth, Picture, Store};
+use tvpath::{Degradation, Depth, Store};
 
 use super::blur::{self, Blur};
 use super::console::Rounded;
@@ -79,15 +79,34 @@ impl Arguments {
         let kernel_file = self.blur.as_ref().and_then(Blur::file);
         let store = Store::protecting(kernel_file.into_iter().chain([names::on_disk(input)]));
         let target = self.writing.target(output, self.depth, &store, console)?;
-        let mut clean = self.reading.open(input)?;
-        target.check(&clean.pages)?;
+        let clean = self.reading.open_stack(input)?;
+        target.check(&clean)?;
 
-        let noisy = self.degrade(&clean.pages)?;
-        if self.poisson.is_some() && noisy[0].depth() != Depth::Float {
-            let advice = "counts above the peak are clipped; --depth float and a TIFF keep them";
-            clean.notices.push(advice.into());
+        let mut degradation = self.degradation()?;
+        let (mut psnr, mut clips) = (None, false);
+        let degrade = |index: usize| {
+            // Each page has noise of its own, which no nearby seed repeats.
+            degradation.seed = self.seed ^ ((index as u64) << 32);
+            let page = clean.page(index)?;
+            let noisy = page.degraded(&degradation)?;
+            if index == 0 {
+                psnr = Some(noisy.psnr(&page)?);
+            }
+            let may_exceed = self.poisson.is_some() || page.depth() == Depth::Float;
+            clips |= may_exceed && noisy.depth() != Depth::Float;
+            Ok(noisy)
+        };
+        let mut notices =
+            target.write((input, &clean), &mut (0..clean.page_count()).map(degrade))?;
+        if clips {
+            let what = match self.poisson {
+                Some(_) => "counts above the peak",
+                None => "values outside 0 to 1",
+            };
+            notices.push(format!(
+                "{what} are clipped; --depth float and a TIFF keep them"
+            ));
         }
-        target.write(&noisy, &mut clean.notices)?;
 
         let report = Report {
             input,
@@ -95,8 +114,8 @@ impl Arguments {
             sigma: self.sigma,
             poisson: self.poisson,
             seed: self.seed,
-            psnr: noisy[0].psnr(&clean.pages[0])?,
-            notices: &clean.notices,
+            psnr: psnr.unwrap_or(f64::NAN),
+            notices: &notices,
         };
         let level = match self.poisson {
             Some(peak) => format!("peak {}", Rounded(peak)),
@@ -107,18 +126,12 @@ impl Arguments {
         Ok(Outcome::Done)
     }
 
-    fn degrade(&self, pages: &[Picture]) -> Result<Vec<Picture>, Failure> {
+    fn degradation(&self) -> Result<Degradation, Failure> {
         let mut degradation = Degradation::default();
         degradation.blur = self.blur.as_ref().map(Blur::kernel).transpose()?;
         degradation.peak = self.poisson;
         degradation.sigma = self.sigma.unwrap_or_default();
         degradation.depth = self.depth;
-        let degrade = |(page, number): (&Picture, u64)| {
-            // Each page has noise of its own, which no nearby seed repeats.
-            degradation.seed = self.seed ^ (number << 32);
-            page.degraded(&degradation)
-                .map_err(|error| Failure::from(error).about(&self.clean))
-        };
-        pages.iter().zip(0..).map(degrade).collect()
+        Ok(degradation)
     }
 }

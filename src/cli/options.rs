@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use tvpath::{ColorSpace, Depth, Model, Noise, Picture, Settings, Store};
+use tvpath::{ColorSpace, Depth, Model, Noise, Settings, Stack, Store};
 
 use super::blur::Blur;
 use super::input::Input;
@@ -83,17 +83,17 @@ impl Options {
         Ok(settings)
     }
 
-    /// The pages of `input`, cropped as asked. There is at least one.
-    pub fn open(&self, input: &Path, console: &Console) -> Result<Vec<Picture>, Failure> {
-        let file = self.input.open(input)?;
-        for notice in file.notices {
+    /// The pages of `input`, cropped as asked.
+    pub fn open(&self, input: &Path, console: &Console) -> Result<Stack, Failure> {
+        let stack = self.input.open_stack(input)?;
+        for notice in stack.notices() {
             console.notice(format_args!("{}: {notice}", names::shown(input)));
         }
-        Ok(file.pages)
+        Ok(stack)
     }
 
     /// The pages of the clean image, cropped like the input's.
-    pub fn reference(&self) -> Result<Option<Vec<Picture>>, Failure> {
+    pub fn reference(&self) -> Result<Option<Stack>, Failure> {
         self.reference
             .as_deref()
             .map(|clean| self.input.open_reference(clean))

@@ -68,6 +68,14 @@ impl Failure {
         }
     }
 
+    /// The failure of work on `input`. An error in reading or writing names its file already.
+    pub fn of_work(error: tvpath::Error, input: &Path) -> Self {
+        match error {
+            tvpath::Error::Read { .. } | tvpath::Error::Write { .. } => error.into(),
+            _ => Self::from(error).about(input),
+        }
+    }
+
     /// A failed write to standard output.
     pub fn of_standard_output(cause: io::Error) -> Self {
         match cause.kind() {
@@ -107,7 +115,7 @@ impl Display for Failure {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Failed(message) | Self::Usage(message) => {
-                out.write_str(&message.trim_end().replace(char::is_control, " "))
+                out.write_str(&names::escaped(message.trim_end()))
             }
             Self::ClosedPipe => out.write_str("standard output is closed"),
         }
@@ -118,6 +126,11 @@ impl From<tvpath::Error> for Failure {
     fn from(error: tvpath::Error) -> Self {
         match error {
             tvpath::Error::Setting(_) => Self::usage(error),
+            tvpath::Error::Read { ref cause, .. }
+                if cause.kind() == io::ErrorKind::FileTooLarge =>
+            {
+                Self::failed(format!("{error}; --max-pixels raises it"))
+            }
             _ => Self::failed(error),
         }
     }

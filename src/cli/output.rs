@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, IsTerminal};
 use std::path::Path;
 
-use tvpath::{Depth, ImageFormat, ImageWriter, Picture, Store};
+use tvpath::{Depth, Error, ImageFormat, ImageWriter, Picture, Stack, Store};
 
 use super::{Console, Failure, names};
 
@@ -81,31 +81,45 @@ pub(super) struct Target<'a> {
 }
 
 impl Target<'_> {
-    /// Fails if the format cannot hold as many or as large pages as these.
-    pub fn check(&self, pages: &[Picture]) -> Result<(), Failure> {
-        let name = if names::is_standard_stream(self.path) {
+    /// Fails if the format cannot hold as many or as large pages as `stack` has.
+    pub fn check(&self, stack: &Stack) -> Result<(), Failure> {
+        Ok(self.writer.check_stack(self.name(), stack)?)
+    }
+
+    /// Writes the `pages` that are made from `stack`, which is the file `input`. Gives the notices
+    /// of what has been lost in reading and in writing.
+    pub fn write(
+        &self,
+        (input, stack): (&Path, &Stack),
+        pages: &mut dyn Iterator<Item = tvpath::Result<Picture>>,
+    ) -> Result<Vec<String>, Failure> {
+        let mut notices = stack.notices().to_vec();
+        let pages = pages.inspect(|page| {
+            for loss in page.iter().flat_map(|page| self.writer.losses(page)) {
+                if !notices.contains(&loss) {
+                    notices.push(loss);
+                }
+            }
+        });
+        let to_stream = names::is_standard_stream(self.path);
+        let written = if to_stream {
+            let out = BufWriter::new(io::stdout().lock());
+            self.writer.encode_stack(out, self.name(), stack, pages)
+        } else {
+            self.writer.save_stack(self.store, self.path, stack, pages)
+        };
+        match written {
+            Ok(()) => Ok(notices),
+            Err(Error::Write { cause, .. }) if to_stream => Err(Failure::of_standard_output(cause)),
+            Err(error) => Err(Failure::of_work(error, input)),
+        }
+    }
+
+    fn name(&self) -> &Path {
+        if names::is_standard_stream(self.path) {
             Path::new("standard output")
         } else {
             self.path
-        };
-        Ok(self.writer.check(name, pages)?)
-    }
-
-    /// Writes `pages`, and adds to the `notices` what the format loses of them.
-    pub fn write(&self, pages: &[Picture], notices: &mut Vec<String>) -> Result<(), Failure> {
-        notices.extend(
-            pages
-                .iter()
-                .take(1)
-                .flat_map(|page| self.writer.losses(page)),
-        );
-        if names::is_standard_stream(self.path) {
-            let out = BufWriter::new(io::stdout().lock());
-            self.writer
-                .encode(pages, out)
-                .map_err(Failure::of_standard_output)
-        } else {
-            Ok(self.writer.save(self.store, self.path, pages)?)
         }
     }
 }
@@ -126,6 +140,10 @@ pub(super) fn announce(
         return Ok(());
     }
     console.report(record, || {
-        format!("{} → {}: {details}", names::shown(input), output.display())
+        format!(
+            "{} → {}: {details}",
+            names::shown(input),
+            names::shown(output)
+        )
     })
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use tvpath::{Depth, Manifest, PathWriter, Picture, Schedule};
+use tvpath::{Depth, Manifest, PathWriter, Picture, Schedule, Stack};
 
 use super::console::Rounded;
 use super::values::{self, Rho};
@@ -68,15 +68,15 @@ impl Arguments {
         store.check_folder(&folder)?;
 
         let pages = self.options.open(&self.input, console)?;
-        if pages.len() > 1 && self.page.is_none() {
+        if pages.page_count() > 1 && self.page.is_none() {
             console.notice(format_args!(
                 "taking page 1 of {}; --page chooses another",
-                pages.len()
+                pages.page_count()
             ));
         }
         let picture = self.page_of(pages, &self.input)?;
         let clean = match self.options.reference()? {
-            Some(mut pages) if pages.len() == 1 => pages.pop(),
+            Some(pages) if pages.page_count() == 1 => Some(pages.into_page(0)?),
             Some(pages) => Some(self.page_of(pages, Path::new("the reference"))?),
             None => None,
         };
@@ -132,15 +132,15 @@ impl Arguments {
         Ok(schedule)
     }
 
-    fn page_of(&self, pages: Vec<Picture>, file: &Path) -> Result<Picture, Failure> {
-        let (page, count) = (self.page.map_or(1, NonZeroUsize::get), pages.len());
-        let missing = || {
-            Failure::failed(format!(
-                "{} has no page {page}: its last is {count}",
-                file.display()
-            ))
-        };
-        pages.into_iter().nth(page - 1).ok_or_else(missing)
+    fn page_of(&self, pages: Stack, file: &Path) -> Result<Picture, Failure> {
+        let (page, count) = (self.page.map_or(1, NonZeroUsize::get), pages.page_count());
+        if page > count {
+            let file = names::shown(file);
+            return Err(Failure::failed(format!(
+                "{file} has no page {page}: its last is {count}"
+            )));
+        }
+        Ok(pages.into_page(page - 1)?)
     }
 
     /// The command that gives a frame's picture, once its weights are added.

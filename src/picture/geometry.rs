@@ -2,114 +2,97 @@
 
 use std::sync::Arc;
 
+use super::alpha::Alpha;
+use super::placement::Placement;
 use super::runs::for_each_run;
-use super::samples::{Sample, typed};
-use super::{Alpha, Picture, Samples};
+use super::{Picture, Samples};
 use crate::{Error, Result};
-
-/// A rectangle of pixels taken from another: its `(x, y)` is pixel `origin + x·across + y·down`.
-#[derive(Clone, Copy)]
-struct View {
-    width: usize,
-    height: usize,
-    origin: isize,
-    across: isize,
-    down: isize,
-}
 
 impl Picture {
     /// The part of `width` by `height` pixels whose top left corner is at `(x, y)`.
+    /// A map keeps its place on the ground, and other metadata is amended likewise.
     ///
     /// # Errors
     /// If that part is empty, or does not lie within the picture.
     pub fn crop(&self, x: usize, y: usize, width: usize, height: usize) -> Result<Self> {
-        let fits = |start: usize, length, all| length > 0 && start.saturating_add(length) <= all;
-        if !(fits(x, width, self.width) && fits(y, height, self.height)) {
-            return Err(Error::Picture(format!(
-                "the crop {width}x{height}+{x}+{y} does not lie within the {}×{} picture",
-                self.width, self.height
-            )));
+        check_crop([self.width, self.height], [x, y], [width, height])?;
+        Ok(self.part([x, y], [width, height]))
+    }
+
+    /// A crop that has been checked.
+    pub(super) fn part(&self, corner: [usize; 2], size: [usize; 2]) -> Self {
+        match [self.width, self.height] {
+            whole if whole == size => self.clone(),
+            whole => self.placed(Placement::crop(whole, corner, size)),
         }
-        let (origin, down) = ((y * self.width + x) as isize, self.width as isize);
-        Ok(self.seen_through(View {
-            width,
-            height,
-            origin,
-            across: 1,
-            down,
-        }))
     }
 
     /// The picture as it is meant to be seen, given its EXIF or TIFF `orientation`.
     pub(super) fn upright(self, orientation: u64) -> Self {
-        let row = self.width as isize;
-        let (right, bottom) = (row - 1, row * (self.height as isize - 1));
-        let (origin, across, down) = match orientation {
-            2 => (right, -1, row),
-            3 => (bottom + right, -1, -row),
-            4 => (bottom, 1, -row),
-            5 => (0, row, 1),
-            6 => (bottom, -row, 1),
-            7 => (bottom + right, -row, -1),
-            8 => (right, row, -1),
-            _ => return self,
-        };
-        let (mut width, mut height) = (self.width, self.height);
-        let mut metadata = self.metadata.clone();
-        if orientation >= 5 {
-            (width, height) = (height, width);
-            if let Some(resolution) = &mut Arc::make_mut(&mut metadata).resolution {
-                resolution.density.reverse();
-            }
-        }
-        Self {
-            metadata,
-            ..self.seen_through(View {
-                width,
-                height,
-                origin,
-                across,
-                down,
-            })
+        match Placement::upright([self.width, self.height], orientation) {
+            Some(placement) => self.placed(placement),
+            None => self,
         }
     }
 
-    fn seen_through(&self, view: View) -> Self {
-        let single = |samples: &Samples| typed!(samples, samples => view.gather::<_, 1>(samples));
+    fn placed(&self, placement: Placement) -> Self {
+        let single = |samples: &Samples| gather(samples, 1, placement);
+        let shared = |samples: &Arc<Samples>| Arc::new(single(samples));
         Self {
-            width: view.width,
-            height: view.height,
+            width: placement.size[0],
+            height: placement.size[1],
             channels: self.channels,
-            samples: match self.channels {
-                1 => single(&self.samples),
-                _ => typed!(&self.samples, samples => view.gather::<_, 3>(samples)),
-            },
+            samples: gather(&self.samples, self.channels, placement),
             alpha: self.alpha().map(|alpha| Alpha::new(single(alpha))),
-            bands: self
-                .bands
-                .iter()
-                .map(|band| Arc::new(single(band)))
-                .collect(),
-            metadata: self.metadata.clone(),
+            bands: self.bands.iter().map(shared).collect(),
+            absent: self.absent.as_ref().map(shared),
+            metadata: Arc::new(self.metadata.placed(placement)),
         }
     }
 }
 
-impl View {
-    fn gather<T: Sample, const CHANNELS: usize>(self, samples: &[T]) -> Samples {
-        /// Rows in one task. In a quarter turn, neighbouring rows read the same cache lines.
-        const ROWS: usize = 32;
-        let from = samples.as_chunks::<CHANNELS>().0;
-        let mut result = vec![T::default(); self.width * self.height * CHANNELS];
-        for_each_run(&mut result, ROWS * self.width * CHANNELS, |first, rows| {
-            let top = first / (self.width * CHANNELS);
-            for (y, row) in (top..).zip(rows.as_chunks_mut().0.chunks_exact_mut(self.width)) {
-                let start = self.origin + y as isize * self.down;
-                for (x, pixel) in (0..).zip(row) {
-                    *pixel = from[(start + x * self.across) as usize];
-                }
-            }
-        });
-        T::wrap(result)
+pub(super) fn check_crop(whole: [usize; 2], corner: [usize; 2], size: [usize; 2]) -> Result<()> {
+    if (0..2).all(|i| size[i] > 0 && corner[i].saturating_add(size[i]) <= whole[i]) {
+        return Ok(());
     }
+    let ([x, y], [width, height]) = (corner, size);
+    Err(Error::Picture(format!(
+        "the crop {width}x{height}+{x}+{y} does not lie within the {}×{} picture",
+        whole[0], whole[1]
+    )))
+}
+
+/// The pixels that `placement` takes. They are moved as bytes, whatever their type.
+fn gather(samples: &Samples, channels: usize, placement: Placement) -> Samples {
+    /// Rows in one task. In a quarter turn, neighbouring rows read the same cache lines.
+    const ROWS: usize = 32;
+
+    #[inline(always)]
+    fn copy(from: &[u8], to: &mut [u8], pixel_bytes: usize, start: isize, step: isize) {
+        for (x, pixel) in (0..).zip(to.chunks_exact_mut(pixel_bytes)) {
+            let first = (start + x * step) as usize * pixel_bytes;
+            pixel.copy_from_slice(&from[first..][..pixel_bytes]);
+        }
+    }
+
+    let index = |[x, y]: [isize; 2]| y * placement.old_size[0] as isize + x;
+    let origin = index(placement.to_old([0.5, 0.5]).map(|centre| centre as isize));
+    let (across, down) = (index(placement.across), index(placement.down));
+    let ([width, height], pixel_bytes) = (placement.size, channels * samples.size());
+    let (from, row_bytes) = (samples.bytes(), width * pixel_bytes);
+
+    let mut result = samples.zeros(width * height * channels, None);
+    for_each_run(result.bytes_mut(), ROWS * row_bytes, |first, rows| {
+        for (y, row) in (first / row_bytes..).zip(rows.chunks_exact_mut(row_bytes)) {
+            let start = origin + y as isize * down;
+            match (across, pixel_bytes) {
+                (1, _) => row.copy_from_slice(&from[start as usize * pixel_bytes..][..row_bytes]),
+                // With a constant size, the pixels of photos are moved without a call.
+                (_, 1) => copy(from, row, 1, start, across),
+                (_, 3) => copy(from, row, 3, start, across),
+                _ => copy(from, row, pixel_bytes, start, across),
+            }
+        }
+    });
+    result
 }

@@ -154,6 +154,29 @@ impl Samples {
         typed!(self, samples => bytemuck::cast_slice(samples))
     }
 
+    pub(super) fn bytes_mut(&mut self) -> &mut [u8] {
+        typed!(self, samples => bytemuck::cast_slice_mut(samples))
+    }
+
+    /// The level that stands for 1.
+    pub(crate) fn full(&self) -> f64 {
+        fn full<T: Sample>(_: &[T]) -> f64 {
+            T::FULL
+        }
+        typed!(self, samples => full(samples))
+    }
+
+    /// The level nearest to `level` that this type holds.
+    pub(super) fn nearest(&self, level: f64) -> f64 {
+        fn nearest<T: Sample>(_: &[T], level: f64) -> f64 {
+            T::nearest(level).level()
+        }
+        match self.is_float() && !level.is_finite() {
+            true => level,
+            false => typed!(self, samples => nearest(samples, level)),
+        }
+    }
+
     /// The bytes of one sample.
     pub(super) fn size(&self) -> usize {
         fn size<T>(_: &[T]) -> usize {
@@ -162,7 +185,7 @@ impl Samples {
         typed!(self, samples => size(samples))
     }
 
-    pub(super) fn is_float(&self) -> bool {
+    pub(crate) fn is_float(&self) -> bool {
         matches!(self, Self::F32(_) | Self::F64(_))
     }
 

@@ -59,6 +59,12 @@ pub(super) struct Budget {
     turn: Mutex<()>,
 }
 
+/// A job's turn to read its input, and to ask for memory.
+pub(super) struct Turn<'a> {
+    budget: &'a Budget,
+    _guard: MutexGuard<'a, ()>,
+}
+
 /// A job's part of the budget, which returns when dropped.
 pub(super) struct Share<'a> {
     budget: &'a Budget,
@@ -75,23 +81,26 @@ impl Budget {
         }
     }
 
-    /// Calls `read`, which gives an input and the bytes that its job needs, and waits for those.
-    pub fn admit<T>(
-        &self,
-        read: impl FnOnce() -> Result<(T, u64), Failure>,
-    ) -> Result<(T, Share<'_>), Failure> {
-        let _turn = lock(&self.turn);
-        let (input, bytes) = read()?;
-        let crowded = |used: &mut u64| *used > 0 && used.saturating_add(bytes) > self.limit;
-        let waited = self.freed.wait_while(lock(&self.used), crowded);
+    /// Waits until no other job is reading its input or waiting for memory.
+    pub fn turn(&self) -> Turn<'_> {
+        Turn {
+            budget: self,
+            _guard: lock(&self.turn),
+        }
+    }
+}
+
+impl<'a> Turn<'a> {
+    /// Waits until the job is alone, or its `bytes` are within the budget and it `fits` in the
+    /// system's memory beside the bytes that are in use.
+    pub fn take(self, bytes: u64, fits: impl Fn(u64) -> bool) -> Share<'a> {
+        let budget = self.budget;
+        let crowded = |&mut used: &mut u64| {
+            used > 0 && (used.saturating_add(bytes) > budget.limit || !fits(used))
+        };
+        let waited = budget.freed.wait_while(lock(&budget.used), crowded);
         *waited.unwrap_or_else(PoisonError::into_inner) += bytes;
-        Ok((
-            input,
-            Share {
-                budget: self,
-                bytes,
-            },
-        ))
+        Share { budget, bytes }
     }
 }
 
@@ -103,14 +112,14 @@ impl Drop for Share<'_> {
 }
 
 /// The progress of all jobs, on one bar.
-pub(super) struct Tally {
+pub(super) struct BatchProgress {
     bar: Bar,
     count: usize,
     /// The number of finished jobs, and the fraction done of each that runs.
     state: Mutex<(usize, BTreeMap<usize, f64>)>,
 }
 
-impl Tally {
+impl BatchProgress {
     pub fn new(bar: Bar, count: usize) -> Self {
         Self {
             bar,
@@ -152,7 +161,7 @@ mod tests {
         let (budget, held) = (Budget::new(10), Mutex::new(Vec::new()));
         let needs = |job: usize| [3, 25, 6, 4, 9][job % 5];
         let work = |job| {
-            let (job, _share) = budget.admit(|| Ok((job, needs(job)))).unwrap();
+            let _share = budget.turn().take(needs(job), |_| true);
             lock(&held).push(job);
             thread::sleep(std::time::Duration::from_millis(job as u64 % 3));
             let mut held = lock(&held);

@@ -2,20 +2,21 @@
 
 mod batch;
 mod plan;
+mod quality;
 mod report;
-mod stack;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use tvpath::{Decoded, Model, Noise, Picture, Progress, Settings, Store};
+use tvpath::{Progress, Settings, Stack, StackDenoiser, Store};
 
 use super::output::{self, Output};
 use super::values::{self, Rho};
 use super::{Console, Failure, Options, Outcome};
-use batch::{Budget, Tally};
+use batch::{BatchProgress, Budget};
 use plan::{Job, Place};
-use report::{Failed, Report};
+use quality::Comparison;
+use report::{Failed, Figures, Report};
 
 const ABOUT: &str = "\
 Denoise images, each at one weight ρ
@@ -48,9 +49,16 @@ pub(super) struct Arguments {
     output: Option<PathBuf>,
 
     /// The weight: a larger ρ smooths more, and auto takes the one with the least estimated error
-    #[arg(long, value_name = "R|auto", default_value = "auto")]
-    #[arg(value_parser = values::rho, allow_hyphen_values = true)]
-    rho: Rho,
+    ///
+    /// For a stack with several channels, R,R,... gives each its own.
+    #[arg(
+        long,
+        value_name = "R|auto",
+        default_value = "auto",
+        value_delimiter = ','
+    )]
+    #[arg(value_parser = values::rho, allow_hyphen_values = true, action = clap::ArgAction::Set)]
+    rho: Vec<Rho>,
 
     #[command(flatten)]
     options: Options,
@@ -69,14 +77,16 @@ struct Run<'a> {
     arguments: &'a Arguments,
     console: &'a Console,
     settings: Settings,
-    reference: Option<Vec<Picture>>,
+    /// One for each channel or one for all, unless they are to be chosen.
+    weights: Option<Vec<f64>>,
+    reference: Option<Stack>,
     store: Store,
     budget: Budget,
 }
 
 impl Arguments {
     pub fn run(self, console: &Console) -> Result<Outcome, Failure> {
-        let settings = self.options.settings()?;
+        let (settings, weights) = (self.options.settings()?, self.weights()?);
         let jobs = plan::jobs(&self.inputs, self.output.as_deref(), console)?;
         let inputs: Vec<_> = jobs.iter().map(|job| &job.input).collect();
         let store = self.options.store(&inputs);
@@ -89,21 +99,40 @@ impl Arguments {
             arguments: &self,
             console,
             settings,
+            weights,
             reference,
             store,
             budget,
         }
         .all(&jobs)
     }
+
+    fn weights(&self) -> Result<Option<Vec<f64>>, Failure> {
+        let given = |rho: &Rho| match *rho {
+            Rho::Given(rho) => Ok(rho),
+            Rho::Auto => Err(Failure::usage(
+                "--rho takes either auto or a weight for each channel",
+            )),
+        };
+        match self.rho[..] {
+            [Rho::Auto] => Ok(None),
+            _ => self
+                .rho
+                .iter()
+                .map(given)
+                .collect::<Result<_, _>>()
+                .map(Some),
+        }
+    }
 }
 
 impl Run<'_> {
     /// Does every job. Where there are several, one that fails does not stop the others.
     fn all(&self, jobs: &[Job]) -> Result<Outcome, Failure> {
-        let tally = Tally::new(self.console.bar("denoise"), jobs.len());
+        let progress = BatchProgress::new(self.console.bar("denoise"), jobs.len());
         let work = |index: usize| {
-            let result = self.one(&jobs[index], &|progress| tally.advance(index, progress));
-            tally.finish(index);
+            let result = self.one(&jobs[index], &|own| progress.advance(index, own));
+            progress.finish(index);
             result
         };
         let (mut outcome, mut told) = (Outcome::Done, 0);
@@ -125,62 +154,54 @@ impl Run<'_> {
         listener: &(dyn Fn(Progress) -> ControlFlow<()> + Sync),
     ) -> Result<Report, Failure> {
         let Arguments {
-            options,
-            writing,
-            rho,
-            ..
+            options, writing, ..
         } = self.arguments;
-        let (input, depth) = (&job.input, self.settings.depth);
-        let (file, _memory) = self.budget.admit(|| {
-            let file = options.input.open(input)?;
-            let bytes = self.memory_for(&file.pages);
-            Ok((file, bytes))
-        })?;
-        let Decoded {
-            pages,
-            mut notices,
-            lossless_format,
-            ..
-        } = file;
+        let (input, depth) = (&*job.input, self.settings.depth);
+        let about_input = |error| Failure::of_work(error, input);
 
-        let output = job
-            .place
-            .path(writing.format_in_folder(lossless_format, depth));
+        let turn = self.budget.turn();
+        let stack = options.input.open_stack(input)?;
+        let mut denoiser = self
+            .denoiser(&stack)
+            .map_err(about_input)?
+            .on_progress(listener);
+        let _share = turn.take(denoiser.peak_bytes(), |used| {
+            denoiser.check_memory(used).is_ok()
+        });
+
+        let output = (job.place).path(writing.format_in_folder(stack.lossless_format(), depth));
         let target = writing.target(&output, depth, &self.store, self.console)?;
-        target.check(&pages)?;
-        let clean = self.reference.as_deref();
-        clean
-            .map_or(Ok(()), |clean| report::check_reference(&pages, clean))
-            .map_err(|f| f.about(input))?;
+        target.check(&stack)?;
+        let comparison = self
+            .reference
+            .as_ref()
+            .map(|clean| Comparison::new(&stack, clean));
+        let mut comparison = comparison
+            .transpose()
+            .map_err(|failure| failure.about(input))?;
 
-        let solved = stack::solve(pages, &self.settings, *rho, listener);
-        let solved = solved.map_err(|error| Failure::from(error).about(input))?;
-        target.write(&solved.pictures, &mut notices)?;
+        let mut pages = denoiser.by_ref().map(|page| match &mut comparison {
+            Some(comparison) => page.and_then(|page| comparison.add(&page).map(|()| page)),
+            None => page,
+        });
+        let notices = target.write((input, &stack), &mut pages)?;
+        let figures = Figures::new(&self.settings, denoiser.summary(), self.weights.is_none());
+        let quality = comparison.map(Comparison::mean);
         Ok(Report::new(
-            input,
-            &output,
-            solved.figures,
-            &solved.pictures,
-            clean,
+            (input, &output),
+            &stack,
+            figures,
+            quality,
             notices,
         ))
     }
 
-    /// A generous estimate of the bytes that the solve of `pages` takes at its peak.
-    fn memory_for(&self, pages: &[Picture]) -> u64 {
-        /// Bytes for each pixel that is kept, and for each pixel of the page being solved.
-        const KEPT: u64 = 8;
-        const PLAIN_SOLVER: u64 = 52;
-        const OTHER_SOLVERS: u64 = 200;
-        let Settings {
-            model, noise, blur, ..
-        } = &self.settings;
-        let plain = *model != Model::Lasso && *noise == Noise::Gaussian && blur.is_none();
-        let pixels = pages
-            .iter()
-            .map(|page| page.width() as u64 * page.height() as u64);
-        let solver = if plain { PLAIN_SOLVER } else { OTHER_SOLVERS };
-        KEPT * pixels.clone().sum::<u64>() + solver * pixels.max().unwrap_or(0)
+    fn denoiser<'s>(&self, stack: &'s Stack) -> tvpath::Result<StackDenoiser<'s>> {
+        let denoiser = StackDenoiser::new(stack, &self.settings)?;
+        match &self.weights {
+            Some(weights) => denoiser.with_rho(weights),
+            None => Ok(denoiser),
+        }
     }
 
     /// Reports how a job went. The failure of a job that is `alone` is the command's.

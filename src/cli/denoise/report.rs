@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
-use tvpath::{Denoised, Model, Picture, Settings};
+use tvpath::{ChannelSummary, Model, Settings, Stack, StackSummary};
 
+use super::quality::Quality;
 use crate::cli::console::Rounded;
-use crate::cli::{Failure, names};
+use crate::cli::names;
 
 #[derive(Serialize)]
 pub(super) struct Report {
@@ -35,131 +36,93 @@ pub(super) struct Failed<'a> {
     pub error: String,
 }
 
-/// The outcome of a solve, over all pages.
+/// The outcome of a solve, over all pages. The weight and the noise are the first channel's.
 #[derive(Serialize)]
 pub(super) struct Figures {
     model: Model,
     rho: f64,
-    pub chroma: f64,
-    pub sigma: f64,
+    chroma: f64,
+    sigma: f64,
     /// The value of one count, under Poisson noise.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub gain: Option<f64>,
-    /// The sum over the pages.
+    gain: Option<f64>,
+    #[serde(skip_serializing_if = "is_single")]
+    channels: Vec<ChannelSummary>,
     objective: f64,
-    /// The largest over the pages.
     error_bound: Option<f64>,
     pub converged: bool,
-    pub solve_seconds: f64,
+    solve_seconds: f64,
     /// Whether ρ was chosen for the user.
     #[serde(skip)]
     chosen: bool,
+    #[serde(skip)]
+    notices: Vec<String>,
 }
 
-/// Means over the pages. SSIM is undefined for a picture smaller than its window.
-#[derive(Serialize)]
-struct Quality {
-    psnr: Option<f64>,
-    ssim: Option<f64>,
+fn is_single(channels: &[ChannelSummary]) -> bool {
+    channels.len() == 1
 }
 
 impl Figures {
-    /// The figures before the first page.
-    pub fn new(settings: &Settings, chosen: bool) -> Self {
+    pub fn new(settings: &Settings, summary: StackSummary, chosen: bool) -> Self {
+        let first = summary.channels[0];
         Self {
             model: settings.model,
-            rho: 0.0,
-            chroma: 1.0,
-            sigma: 0.0,
-            gain: None,
-            objective: 0.0,
-            error_bound: Some(0.0),
-            converged: true,
-            solve_seconds: 0.0,
+            rho: first.rho,
+            chroma: summary.chroma,
+            sigma: first.sigma,
+            gain: first.gain,
+            channels: summary.channels,
+            objective: summary.objective,
+            error_bound: summary.error_bound,
+            converged: summary.converged,
+            solve_seconds: summary.solve_seconds,
             chosen,
+            notices: summary.notices,
         }
     }
-
-    pub fn add(&mut self, page: &Denoised) {
-        self.rho = page.rho;
-        self.objective += page.objective;
-        self.error_bound = self
-            .error_bound
-            .zip(page.error_bound)
-            .map(|(a, b)| a.max(b));
-        self.converged &= page.converged;
-    }
-}
-
-/// Fails unless `clean` has a page of the right size for each of `pages`, or one for all.
-pub(super) fn check_reference(pages: &[Picture], clean: &[Picture]) -> Result<(), Failure> {
-    if clean.len() != 1 && clean.len() != pages.len() {
-        let (theirs, ours) = (clean.len(), pages.len());
-        return Err(Failure::failed(format!(
-            "the reference has {theirs} pages, but the input has {ours}"
-        )));
-    }
-    let size = |page: &Picture| format!("{}×{}", page.width(), page.height());
-    let mut sizes = pages.iter().map(size).zip(clean.iter().cycle().map(size));
-    sizes
-        .find(|(ours, theirs)| ours != theirs)
-        .map_or(Ok(()), |(ours, theirs)| {
-            Err(Failure::failed(format!(
-                "the reference is {theirs}, but the input is {ours}"
-            )))
-        })
 }
 
 impl Report {
     pub fn new(
-        input: &Path,
-        output: &Path,
-        figures: Figures,
-        pages: &[Picture],
-        clean: Option<&[Picture]>,
+        (input, output): (&Path, &Path),
+        stack: &Stack,
+        mut figures: Figures,
+        quality: Option<Quality>,
         mut notices: Vec<String>,
     ) -> Self {
-        let quality = clean.map(|clean| {
-            let mean = |measure: fn(&Picture, &Picture) -> tvpath::Result<f64>| {
-                let each = pages
-                    .iter()
-                    .zip(clean.iter().cycle())
-                    .map(|(a, b)| measure(a, b).ok());
-                each.sum::<Option<f64>>()
-                    .map(|sum| sum / pages.len() as f64)
-            };
-            Quality {
-                psnr: mean(Picture::psnr),
-                ssim: mean(Picture::ssim),
-            }
-        });
+        notices.append(&mut figures.notices);
         if !figures.converged {
             notices.push("the solver stopped before it reached the tolerance".into());
         }
+        let ((width, height), pages) = (stack.size(0), stack.page_count());
         Self {
             input: input.into(),
             output: output.into(),
             figures,
             quality,
-            width: pages[0].width(),
-            height: pages[0].height(),
-            pages: pages.len(),
+            width,
+            height,
+            pages,
             notices,
-            has_chroma: pages.iter().any(|page| page.channels() == 3),
+            has_chroma: (0..pages).any(|page| stack.colours(page) == 3),
         }
     }
 
     /// One line for people. The weights stand as the flags that give this result again.
     pub fn summary(&self) -> String {
         let Figures {
-            rho,
             chroma,
-            sigma,
             error_bound,
             solve_seconds,
             chosen,
             ..
         } = self.figures;
+        let each = |figure: fn(&ChannelSummary) -> String, between| {
+            Vec::from_iter(self.figures.channels.iter().map(figure)).join(between)
+        };
+        let rho = each(|channel| channel.rho.to_string(), ",");
+        let sigma = each(|channel| Rounded(channel.sigma).to_string(), " / ");
         let verb = if chosen { "chose " } else { "" };
         let chroma = if self.has_chroma {
             format!(" --chroma {chroma}")
@@ -169,7 +132,7 @@ impl Report {
         let quality = self.quality.as_ref();
         let parts = [
             (self.pages > 1).then(|| format!("{} pages", self.pages)),
-            Some(format!("σ {}", Rounded(sigma))),
+            Some(format!("σ {sigma}")),
             error_bound.map(|bound| format!("error ≤ {}", Rounded(bound))),
             quality
                 .and_then(|q| q.psnr)

@@ -2,8 +2,10 @@
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 
-use super::{Directory, Field, measure, tag, unsigned};
-use crate::picture::read::damaged;
+use super::directory::{Directory, Field, measure, unsigned};
+use super::tag;
+use crate::memory::zeros;
+use crate::picture::fault::damaged;
 
 /// Reads the directories of a TIFF file or of EXIF data, and whatever they point to.
 pub(in crate::picture) struct Parser<R> {
@@ -57,7 +59,7 @@ impl<R: Read + Seek> Parser<R> {
         if offset.saturating_add(count) > self.length {
             return Err(ErrorKind::UnexpectedEof.into());
         }
-        let mut bytes = vec![0; count as usize];
+        let mut bytes = zeros(count as usize)?;
         self.source.seek(SeekFrom::Start(offset))?;
         self.source.read_exact(&mut bytes)?;
         Ok(bytes)

@@ -1,6 +1,8 @@
 //! The numbers of TIFF and EXIF fields.
 
+pub const INTEROPERABILITY_INDEX: u16 = 1;
 pub const SUBFILE_TYPE: u16 = 254;
+pub const OLD_SUBFILE_TYPE: u16 = 255;
 pub const WIDTH: u16 = 256;
 pub const HEIGHT: u16 = 257;
 pub const BITS_PER_SAMPLE: u16 = 258;
@@ -16,9 +18,14 @@ pub const STRIP_BYTE_COUNTS: u16 = 279;
 pub const X_RESOLUTION: u16 = 282;
 pub const Y_RESOLUTION: u16 = 283;
 pub const PLANAR_CONFIGURATION: u16 = 284;
+pub const X_POSITION: u16 = 286;
+pub const Y_POSITION: u16 = 287;
 pub const T4_OPTIONS: u16 = 292;
 pub const RESOLUTION_UNIT: u16 = 296;
+pub const TRANSFER_FUNCTION: u16 = 301;
 pub const PREDICTOR: u16 = 317;
+pub const WHITE_POINT: u16 = 318;
+pub const PRIMARIES: u16 = 319;
 pub const COLOR_MAP: u16 = 320;
 pub const TILE_WIDTH: u16 = 322;
 pub const TILE_HEIGHT: u16 = 323;
@@ -38,33 +45,31 @@ pub const JPEG_AC_TABLES: u16 = 521;
 pub const YCBCR_COEFFICIENTS: u16 = 529;
 pub const YCBCR_SUBSAMPLING: u16 = 530;
 pub const REFERENCE_BLACK_WHITE: u16 = 532;
+pub const XMP: u16 = 700;
 pub const IMAGE_DEPTH: u16 = 32997;
+pub const PIXEL_SCALE: u16 = 33550;
+pub const METAMORPH_SETTINGS: u16 = 33628;
+pub const METAMORPH_PLANES: u16 = 33629;
+pub const IPTC: u16 = 33723;
+pub const TIE_POINTS: u16 = 33922;
+pub const TRANSFORMATION: u16 = 34264;
+pub const PHOTOSHOP: u16 = 34377;
 pub const EXIF: u16 = 34665;
 pub const ICC_PROFILE: u16 = 34675;
+pub const GEO_KEYS: u16 = 34735;
+pub const GEO_DOUBLES: u16 = 34736;
+pub const GEO_TEXT: u16 = 34737;
 pub const GPS: u16 = 34853;
+pub const PHOTOSHOP_LAYERS: u16 = 37724;
+pub const EXIF_COLOR_SPACE: u16 = 40961;
 pub const EXIF_WIDTH: u16 = 40962;
 pub const EXIF_HEIGHT: u16 = 40963;
 pub const INTEROPERABILITY: u16 = 40965;
+pub const GDAL_METADATA: u16 = 42112;
+pub const GDAL_NODATA: u16 = 42113;
+pub const EXIF_GAMMA: u16 = 42240;
 pub const DNG_VERSION: u16 = 50706;
-
-/// The fields of a main directory that tell of a picture's origin, and not of its storage.
-pub const DESCRIPTIVE: [u16; 18] = [
-    269,         // document name
-    DESCRIPTION, // title
-    271,         // camera maker
-    272,         // camera model
-    285,         // page name
-    297,         // page number
-    305,         // software
-    306,         // date and time
-    315,         // artist
-    316,         // host computer
-    18246,       // rating
-    18249,       // rating in percent
-    33432,       // copyright
-    40091,       // Windows title
-    40092,       // Windows comment
-    40093,       // Windows author
-    40094,       // Windows keywords
-    40095,       // Windows subject
-];
+pub const IMAGEJ_LENGTHS: u16 = 50838;
+pub const IMAGEJ_METADATA: u16 = 50839;
+pub const RATIONAL_POLYNOMIALS: u16 = 50844;
+pub const MULTI_PICTURE_ENTRIES: u16 = 0xB002;

@@ -5,10 +5,13 @@ use std::io::{self, SeekFrom};
 use image::codecs::{bmp::BmpDecoder, gif::GifDecoder, pnm::PnmDecoder, webp::WebPDecoder};
 use image::{ImageDecoder, ImageError, ImageFormat};
 
+use super::context::{Limit, Reading, Source};
 use super::raw::{Raw, pick};
-use super::{Reading, Source, damaged, zeros};
-use crate::picture::exif::Exif;
-use crate::picture::metadata::{Resolution, Unit};
+use crate::memory::zeros;
+use crate::picture::fault::damaged;
+use crate::picture::metadata::exif::Exif;
+use crate::picture::metadata::resolution::{Resolution, Unit};
+use crate::picture::metadata::xmp::Xmp;
 use crate::picture::{Picture, Samples};
 
 pub(super) fn read(
@@ -20,15 +23,24 @@ pub(super) fn read(
         ImageFormat::WebP => webp(source, reading),
         ImageFormat::Bmp => bmp(source, reading),
         ImageFormat::Gif => gif(source, reading),
-        _ => decode(PnmDecoder::new(source).map_err(explain)?, reading),
+        _ => pnm(source, reading),
     }?
-    .finish(reading)
+    .finish(&mut reading.notices)
 }
 
 fn webp(source: &mut dyn Source, reading: &mut Reading) -> io::Result<Raw> {
     let decoder = WebPDecoder::new(source).map_err(explain)?;
     if decoder.has_animation() {
         reading.notice_animation();
+    }
+    decode(decoder, reading)
+}
+
+fn pnm(source: &mut dyn Source, reading: &mut Reading) -> io::Result<Raw> {
+    let decoder = PnmDecoder::new(source).map_err(explain)?;
+    match decoder.header().maximal_sample().into() {
+        0 | 255 | 65_535 => {}
+        full => reading.notice_stretch(full, if full < 255 { 8 } else { 16 }),
     }
     decode(decoder, reading)
 }
@@ -66,9 +78,10 @@ fn gif(source: &mut dyn Source, reading: &mut Reading) -> io::Result<Raw> {
 
 fn decode(mut decoder: impl ImageDecoder, reading: &mut Reading) -> io::Result<Raw> {
     let (width, height) = decoder.dimensions();
-    reading.admit(width.into(), height.into())?;
+    reading.admit(width, height, decoder.color_type().bytes_per_pixel().into())?;
     let profile = decoder.icc_profile().map_err(explain)?;
     let exif = decoder.exif_metadata().map_err(explain)?;
+    let xmp = decoder.xmp_metadata().map_err(explain)?;
 
     let channels = decoder.color_type().channel_count();
     let count = width as usize * height as usize * usize::from(channels);
@@ -84,7 +97,8 @@ fn decode(mut decoder: impl ImageDecoder, reading: &mut Reading) -> io::Result<R
         Samples::U16(samples)
     };
     let mut raw = Raw::plain(width, height, channels.into(), samples);
-    raw.metadata.profile = profile;
+    raw.metadata.colour.profile = profile;
+    raw.metadata.xmp = xmp.map(|packet| Xmp::new(&packet, Vec::new(), &mut reading.notices));
     raw.metadata.exif = exif.as_deref().and_then(Exif::new);
     Ok(raw)
 }
@@ -109,11 +123,10 @@ fn from_palette(raw: Raw) -> Raw {
 
 /// The samples of a WebP stream of the given size and channels, which a TIFF may hold.
 pub(super) fn webp_samples(bytes: &[u8], most_pixels: u64) -> io::Result<Raw> {
-    let mut reading = Reading {
-        max_pixels: most_pixels,
-        pixels: 0,
-        notices: Vec::new(),
-    };
+    let mut reading = Reading::new(Limit {
+        pixels: most_pixels,
+        per_file: true,
+    });
     webp(&mut io::Cursor::new(bytes), &mut reading)
 }
 

@@ -4,9 +4,10 @@ use std::io::{self, ErrorKind};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Reading;
 use crate::picture::ifd::tag;
 use crate::picture::metadata::Metadata;
+use crate::picture::metadata::resolution::Resolution;
+use crate::picture::notices::Notices;
 use crate::picture::samples::{Sample, typed};
 use crate::picture::{Picture, Samples};
 
@@ -36,21 +37,23 @@ impl Raw {
     }
 
     /// The picture, turned as its EXIF data says.
-    pub fn finish(mut self, reading: &mut Reading) -> io::Result<Picture> {
+    pub fn finish(mut self, notices: &mut Notices) -> io::Result<Picture> {
+        let stride = self.samples.count() / (self.width * self.height);
+        notice_conversions(self.colours, self.alpha.is_some(), stride, notices);
         let exif = self
             .metadata
             .exif
             .as_ref()
             .map(|exif| exif.directory())
             .unwrap_or_default();
-        self.metadata.resolution = self.metadata.resolution.or(exif.resolution());
+        self.metadata.resolution = self.metadata.resolution.or(Resolution::of(&exif));
         Ok(self
-            .separate(reading)?
+            .separate()?
             .upright(exif.first(tag::ORIENTATION).unwrap_or(1)))
     }
 
     /// The picture as it is stored, with colour, alpha and further channels apart.
-    pub fn separate(self, reading: &mut Reading) -> io::Result<Picture> {
+    pub fn separate(self) -> io::Result<Picture> {
         let Self {
             width,
             height,
@@ -64,15 +67,8 @@ impl Raw {
         let further = (colours..stride).filter(|&index| Some(index) != alpha);
         let bands: Vec<_> = further.map(|index| Arc::new(channel(index))).collect();
         let alpha = alpha.map(channel);
-        if !bands.is_empty() {
-            reading.notice(format_args!(
-                "{} of its {stride} channels are neither colour nor alpha, and are not denoised",
-                bands.len()
-            ));
-        }
         let colour = if colours == 4 {
-            reading.notice("CMYK is converted to RGB by the plain formula, without its profile");
-            metadata.profile = None;
+            metadata.forget_colour_model();
             typed!(&samples, inks => from_cmyk(inks, stride))
         } else if stride > colours {
             pick(&samples, stride, 0..colours)
@@ -94,15 +90,42 @@ impl Raw {
     }
 }
 
+/// Tells what [`Raw::separate`] does to pixels of so many `channels`.
+pub(super) fn notice_conversions(
+    colours: usize,
+    alpha: bool,
+    channels: usize,
+    notices: &mut Notices,
+) {
+    let bands = channels - colours - usize::from(alpha);
+    notices.add_if(
+        bands > 0,
+        format_args!(
+            "{bands} of its {channels} channels are neither colour nor alpha, and are not denoised; \
+             as the pages of a stack they would be"
+        ),
+    );
+    notices.add_if(
+        colours == 4,
+        "CMYK is converted to RGB without its profile; for true colours, convert it yourself first",
+    );
+}
+
 /// Some of the `stride` channels of each pixel.
 pub(super) fn pick(samples: &Samples, stride: usize, channels: Range<usize>) -> Samples {
-    typed!(samples, samples => {
-        let mut picked = Vec::with_capacity(samples.len() / stride * channels.len());
-        for pixel in samples.chunks_exact(stride) {
-            picked.extend(pixel[channels.clone()].iter().copied());
-        }
-        Sample::wrap(picked)
-    })
+    let size = samples.size();
+    let mut picked = samples.zeros(samples.count() / stride * channels.len(), None);
+    let pixels = samples.bytes().chunks_exact(stride * size);
+    for (to, from) in picked
+        .bytes_mut()
+        .chunks_exact_mut(channels.len() * size)
+        .zip(pixels)
+    {
+        to.iter_mut()
+            .zip(&from[channels.start * size..])
+            .for_each(|(to, from)| *to = *from);
+    }
+    picked
 }
 
 /// `R = (1 − C)(1 − K)`, and so on.

@@ -1,76 +1,56 @@
-//! A picture converted to what a format can hold.
+//! A picture converted to what a format can hold, and what that loses.
 
 use std::borrow::Cow;
-use std::io;
+use std::ops::Range;
 
-use super::ImageFormat;
-use crate::picture::exif::Exif;
-use crate::picture::metadata::{Resolution, Unit};
-use crate::picture::{Depth, Picture, Samples};
+use crate::picture::jpeg_marker as marker;
+use crate::picture::metadata::Metadata;
+use crate::picture::metadata::exif::Exif;
+use crate::picture::metadata::resolution::{Resolution, Unit};
+use crate::picture::metadata::storage::Polarity;
+use crate::picture::notices::Notices;
+use crate::picture::{Depth, ImageFormat, Picture, Samples};
 
-/// The bytes of EXIF data and of an ICC profile that fit in a JPEG's segments.
-const JPEG_EXIF: usize = 65_527;
-const JPEG_PROFILE: usize = 255 * 65_519;
+/// A JPEG holds a profile in up to 255 segments, each of which begins with two bytes of its own.
+pub(super) const PROFILE_PART: usize = marker::ICC_PROFILE.capacity() - 2;
+const JPEG_PROFILE: usize = 255 * PROFILE_PART;
 
-/// PNG's gamma of sRGB, times 100,000, which every other format implies.
-const SRGB_GAMMA: u32 = 45_455;
-
-/// What is written of a picture. All its channels are of one type.
+/// The samples that are written of a picture. All its channels are of one type.
 pub(super) struct Fitted<'a> {
     pub picture: &'a Picture,
     pub colour: Cow<'a, Samples>,
     /// Alpha, if there is any, and then the further channels.
     pub extras: Vec<Cow<'a, Samples>>,
-    pub profile: Option<&'a [u8]>,
-    pub exif: Option<Exif>,
 }
 
 impl<'a> Fitted<'a> {
     pub fn new(picture: &'a Picture, format: ImageFormat) -> Self {
-        let depth = format.reduces(picture.depth());
-        let (channels, premultiplied) = (picture.channels, picture.metadata.premultiplied);
+        let (depth, metadata) = (format.reduces(picture.depth()), &picture.metadata);
         let remix = |alpha: &Samples, mix: fn(f64, f64) -> f64| {
-            Cow::Owned(
-                picture
-                    .samples
-                    .map(depth, |i, value| mix(value, alpha.value(i / channels))),
-            )
+            let mixed = |index, value| mix(value, alpha.value(index / picture.channels));
+            Cow::Owned(picture.samples.map(depth, mixed))
         };
-        let colour = match (format, picture.alpha(), premultiplied) {
+        let colour = match (format, picture.alpha(), metadata.premultiplied) {
+            (ImageFormat::Tiff, ..) if metadata.storage.polarity == Polarity::Inverted => {
+                Cow::Owned(picture.samples.map(None, |_, value| 1.0 - value))
+            }
             (ImageFormat::Jpeg, Some(alpha), true) => remix(alpha, |c, a| c + 1.0 - a),
             (ImageFormat::Jpeg, Some(alpha), false) => remix(alpha, |c, a| c * a + 1.0 - a),
             (ImageFormat::Png | ImageFormat::WebP, Some(alpha), true) => {
                 remix(alpha, |c, a| if a > 0.0 { c / a } else { 0.0 })
             }
-            _ => depth.map_or(Cow::Borrowed(&picture.samples), |d| {
-                Cow::Owned(picture.samples.at_depth(d))
-            }),
+            _ => match depth {
+                Some(depth) => Cow::Owned(picture.samples.at_depth(depth)),
+                None => Cow::Borrowed(&picture.samples),
+            },
         };
         let alpha = picture.alpha().filter(|_| format != ImageFormat::Jpeg);
-        let bands = picture
-            .bands
-            .iter()
-            .map(|band| &**band)
-            .filter(|_| format == ImageFormat::Tiff);
-        let exif = picture
-            .metadata
-            .exif
-            .as_ref()
-            .filter(|_| keeps_exif(picture, format));
+        let bands = picture.bands.iter().filter(|_| format == ImageFormat::Tiff);
+        let extras = alpha.into_iter().chain(bands.map(|band| &**band));
         Self {
             picture,
-            extras: alpha
-                .into_iter()
-                .chain(bands)
-                .map(|extra| extra.like(&colour))
-                .collect(),
+            extras: extras.map(|extra| extra.like(&colour)).collect(),
             colour,
-            profile: picture
-                .metadata
-                .profile
-                .as_deref()
-                .filter(|_| keeps_profile(picture, format)),
-            exif: exif.map(|exif| exif.describing(picture.width, picture.height)),
         }
     }
 
@@ -78,89 +58,165 @@ impl<'a> Fitted<'a> {
         self.picture.channels + self.extras.len()
     }
 
-    pub fn row_bytes(&self) -> usize {
-        self.picture.width * self.channels() * self.colour.size()
+    /// Some `rows` with some `channels` interleaved, in the machine's byte order.
+    pub fn interleaved(&self, rows: Range<usize>, channels: Range<usize>) -> Cow<'_, [u8]> {
+        let (size, width, colours) = (
+            self.colour.size(),
+            self.picture.width,
+            self.picture.channels,
+        );
+        let pixels = rows.start * width..rows.end * width;
+        if channels == (0..colours) {
+            let bytes = pixels.start * colours * size..pixels.end * colours * size;
+            return Cow::Borrowed(&self.colour.bytes()[bytes]);
+        }
+        let stride = channels.len() * size;
+        let mut bytes = vec![0; pixels.len() * stride];
+        for (place, channel) in channels.enumerate() {
+            let (source, step) = match channel.checked_sub(colours) {
+                Some(extra) => (self.extras[extra].bytes(), size),
+                None => (&self.colour.bytes()[channel * size..], colours * size),
+            };
+            let from = source[pixels.start * step..].chunks(step);
+            for (to, from) in bytes[place * size..].chunks_mut(stride).zip(from) {
+                to.iter_mut()
+                    .zip(&from[..size])
+                    .for_each(|(to, from)| *to = *from);
+            }
+        }
+        Cow::Owned(bytes)
     }
 
-    /// Hands each row to `sink`, with its channels interleaved and in the given byte order.
-    pub fn rows(
-        &self,
-        big_endian: bool,
-        mut sink: impl FnMut(&[u8]) -> io::Result<()>,
-    ) -> io::Result<()> {
+    /// `bytes` of samples, from the machine's byte order to the given one.
+    pub fn ordered<'b>(&self, mut bytes: Cow<'b, [u8]>, big_endian: bool) -> Cow<'b, [u8]> {
         let size = self.colour.size();
-        let (width, colour_bytes) = (self.picture.width, self.picture.channels * size);
-        let mut row = Vec::with_capacity(self.row_bytes());
-        for (y, colours) in self
-            .colour
-            .bytes()
-            .chunks_exact(width * colour_bytes)
-            .enumerate()
+        if size > 1 && big_endian != cfg!(target_endian = "big") {
+            bytes
+                .to_mut()
+                .chunks_exact_mut(size)
+                .for_each(<[u8]>::reverse);
+        }
+        bytes
+    }
+}
+
+/// The metadata that is written of a picture, where formats differ in what they hold.
+pub(super) struct Carried<'a> {
+    pub profile: Option<Cow<'a, [u8]>>,
+    pub exif: Option<Exif>,
+    /// The texts, for a format that has no keywords.
+    pub comments: Vec<String>,
+    /// All that the format cannot keep of the picture.
+    pub losses: Notices,
+}
+
+impl<'a> Carried<'a> {
+    pub fn new(picture: &'a Picture, format: ImageFormat) -> Self {
+        let metadata = &*picture.metadata;
+        let exif = metadata.exif.as_ref();
+        let mut carried = Self {
+            profile: metadata.colour.profile.as_deref().map(Cow::Borrowed),
+            exif: exif.map(|exif| exif.describing(picture.width, picture.height)),
+            comments: metadata
+                .texts
+                .iter()
+                .map(|text| text.as_comment())
+                .collect(),
+            losses: sample_losses(picture, format),
+        };
+        let mut lost = Vec::new();
+        if format != ImageFormat::Png {
+            match metadata.colour.as_profile(picture.channels) {
+                Ok(profile) => carried.profile = profile,
+                Err(_) => lost.push("gamma or HDR curve"),
+            }
+        }
+        carried.drop_what_does_not_fit(picture, format, &mut lost);
+        if format != ImageFormat::Tiff {
+            lost.extend(metadata.tiff.iter().flat_map(|fields| fields.contents()));
+            lost.extend(metadata.storage.mask_page.then_some("mask"));
+        }
+        if let Some(fields) = metadata
+            .tiff
+            .as_ref()
+            .filter(|_| format == ImageFormat::Tiff)
         {
-            row.clear();
-            if self.extras.is_empty() {
-                row.extend_from_slice(colours);
+            fields.notice_losses(&picture.samples, &mut carried.losses);
+        }
+        if !lost.is_empty() {
+            let from_tiff = metadata.tiff.is_some() || metadata.storage.mask_page;
+            let better = if from_tiff { "TIFF" } else { "PNG" };
+            let better = if lost == ["resolution"] {
+                "TIFF"
             } else {
-                for (pixel, colour) in (y * width..).zip(colours.chunks_exact(colour_bytes)) {
-                    row.extend_from_slice(colour);
-                    for extra in &self.extras {
-                        row.extend_from_slice(&extra.bytes()[pixel * size..][..size]);
-                    }
+                better
+            };
+            let lost = lost.join(", nor its ");
+            (carried.losses).add(format_args!(
+                "{format} cannot hold its {lost}; {better} would"
+            ));
+        }
+        metadata
+            .dropped
+            .0
+            .iter()
+            .for_each(|line| carried.losses.add(line));
+        carried
+    }
+
+    fn drop_what_does_not_fit(
+        &mut self,
+        picture: &Picture,
+        format: ImageFormat,
+        lost: &mut Vec<&str>,
+    ) {
+        let metadata = &*picture.metadata;
+        let mut note = |is_lost: bool, name| lost.extend(is_lost.then_some(name));
+        note(!self.keeps_resolution(metadata, format), "resolution");
+        match format {
+            ImageFormat::Jpeg => {
+                let long = |exif: &mut Exif| exif.bytes().len() > marker::EXIF.capacity();
+                if let Some(exif) = self.exif.take_if(long) {
+                    self.exif = exif.colour_space().filter(|exif| !long(&mut exif.clone()));
+                    note(true, "long EXIF data");
                 }
+                let profile = self.profile.take_if(|profile| profile.len() > JPEG_PROFILE);
+                note(profile.is_some(), "long colour profile");
+                let packet = metadata.xmp.as_ref().map_or(0, |xmp| xmp.packet.len());
+                note(packet > marker::XMP.capacity(), "long XMP data");
             }
-            if size > 1 && big_endian != cfg!(target_endian = "big") {
-                row.chunks_exact_mut(size).for_each(<[u8]>::reverse);
+            ImageFormat::WebP => {
+                note(
+                    self.profile.take_if(|_| picture.channels == 1).is_some(),
+                    "grey profile",
+                );
+                note(!metadata.photoshop.block().is_empty(), "IPTC data");
+                note(!self.comments.is_empty(), "comments");
             }
-            sink(&row)?;
+            ImageFormat::Png | ImageFormat::Tiff => {}
         }
-        Ok(())
+    }
+
+    fn keeps_resolution(&self, metadata: &Metadata, format: ImageFormat) -> bool {
+        let Some(resolution) = metadata.resolution else {
+            return true;
+        };
+        let [across, down] = resolution.density;
+        match format {
+            ImageFormat::Tiff => true,
+            _ if resolution.unit == Unit::None && across == down => true,
+            ImageFormat::Png => resolution.whole::<u32>(1.0).is_some(),
+            ImageFormat::Jpeg => resolution.in_jfif().is_some(),
+            ImageFormat::WebP => {
+                (self.exif.as_ref()).is_some_and(|exif| Resolution::of(&exif.directory()).is_some())
+            }
+        }
     }
 }
 
-fn keeps_exif(picture: &Picture, format: ImageFormat) -> bool {
-    format != ImageFormat::Jpeg
-        || picture
-            .metadata
-            .exif
-            .as_ref()
-            .is_none_or(|exif| exif.len() <= JPEG_EXIF)
-}
-
-fn keeps_profile(picture: &Picture, format: ImageFormat) -> bool {
-    picture
-        .metadata
-        .profile
-        .as_ref()
-        .is_none_or(|profile| match format {
-            ImageFormat::Jpeg => profile.len() <= JPEG_PROFILE,
-            ImageFormat::WebP => picture.channels == 3,
-            ImageFormat::Png | ImageFormat::Tiff => true,
-        })
-}
-
-fn keeps_resolution(picture: &Picture, resolution: Resolution, format: ImageFormat) -> bool {
-    let in_exif = || {
-        picture
-            .metadata
-            .exif
-            .as_ref()
-            .and_then(|exif| exif.directory().resolution())
-    };
-    match format {
-        ImageFormat::Tiff => true,
-        _ if resolution.unit == Unit::None && resolution.density[0] == resolution.density[1] => {
-            true
-        }
-        ImageFormat::Png => resolution.whole::<u32>(1.0).is_some(),
-        ImageFormat::Jpeg => super::jpeg::density(resolution).is_some(),
-        ImageFormat::WebP => in_exif().is_some(),
-    }
-}
-
-/// What `format` loses of `picture`, one line each.
-pub(super) fn losses(picture: &Picture, format: ImageFormat) -> Vec<String> {
-    let metadata = &picture.metadata;
-    let mut losses = Vec::new();
+/// What `format` does to the samples of `picture`.
+fn sample_losses(picture: &Picture, format: ImageFormat) -> Notices {
+    let mut losses = Notices::default();
     if let Some(depth) = format.reduces(picture.depth()) {
         let bits = if depth == Depth::Eight { 8 } else { 16 };
         let clipped = match picture.range() {
@@ -170,46 +226,34 @@ pub(super) fn losses(picture: &Picture, format: ImageFormat) -> Vec<String> {
                 low as f32, high as f32
             ),
         };
-        losses.push(format!(
+        losses.add(format_args!(
             "the samples are rounded to {bits} bits{clipped}; TIFF would keep them"
         ));
     }
-    let mut tell = |lost: bool, what: &str| losses.extend(lost.then(|| format!("{format} {what}")));
-    tell(
+    losses.add_if(
         format == ImageFormat::Jpeg && picture.alpha.is_some(),
-        "has no alpha, so the picture is flattened onto white",
+        "JPEG has no alpha, so the picture is flattened onto white; PNG would keep it",
     );
-    tell(
+    losses.add_if(
         format == ImageFormat::WebP && picture.channels == 1,
-        "stores grey as RGB",
+        "WebP stores grey as RGB; PNG would keep it",
     );
-    tell(
-        format != ImageFormat::Tiff && !picture.bands.is_empty(),
-        "drops the channels that are neither colour nor alpha",
-    );
-    tell(
-        !keeps_profile(picture, format),
-        "cannot hold this colour profile",
-    );
-    tell(
-        !keeps_exif(picture, format),
-        "cannot hold this much EXIF data",
-    );
-    tell(
-        metadata
-            .resolution
-            .is_some_and(|resolution| !keeps_resolution(picture, resolution, format)),
-        "cannot hold this resolution",
-    );
-    let unusual = |(name, body): &([u8; 4], Vec<u8>)| match (name, &body[..]) {
-        (b"gAMA", &[a, b, c, d]) => u32::from_be_bytes([a, b, c, d]).abs_diff(SRGB_GAMMA) > 1_000,
-        (name, _) => name == b"cICP",
-    };
-    tell(
-        format != ImageFormat::Png
-            && metadata.profile.is_none()
-            && metadata.png_colour.iter().any(unusual),
-        "cannot hold the input's gamma, so the tones may look different",
-    );
+    if format != ImageFormat::Tiff {
+        losses.add_if(
+            !picture.bands.is_empty(),
+            format_args!(
+                "{format} drops the channels that are neither colour nor alpha; TIFF would keep them"
+            ),
+        );
+        match picture.metadata.storage.polarity {
+            Polarity::BlackIsZero => {}
+            Polarity::Inverted => losses.add(format_args!(
+                "the values are inverted, since 0 is black in {format}; TIFF would keep them"
+            )),
+            Polarity::ShownInverted => losses.add(format_args!(
+                "it will look inverted, since 0 is black in {format}; TIFF would keep it white"
+            )),
+        }
+    }
     losses
 }

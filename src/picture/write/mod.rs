@@ -1,22 +1,22 @@
 //! Pictures to image files.
 
 mod fitted;
-mod format;
 mod jpeg;
 mod png;
 mod tiff;
+mod tiff_fields;
 mod webp;
 
-pub use format::ImageFormat;
-
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::Picture;
+use super::stack::Shape;
+use super::{ImageFormat, Picture, Stack};
 use crate::{Error, Result, Store};
-use fitted::Fitted;
+use fitted::{Carried, Fitted};
 
-/// Writes image files, with their alpha, colour profile, EXIF data and resolution.
+/// Writes image files, with their alpha and their metadata.
 ///
 /// A picture keeps its depth and its channels where the format can hold them, and is converted
 /// where it cannot. [`ImageWriter::losses`] tells how.
@@ -50,14 +50,23 @@ impl ImageWriter {
     /// # Errors
     /// If they are too many or too large for it.
     pub fn check(&self, name: impl AsRef<Path>, pages: &[Picture]) -> Result<()> {
-        self.format
-            .admit(pages)
+        let shapes: Vec<_> = pages.iter().map(Shape::of).collect();
+        self.admit(&shapes)
+            .map_err(|cause| Error::write(name, cause))
+    }
+
+    /// The same for pages like those of `stack`.
+    ///
+    /// # Errors
+    /// As for [`ImageWriter::check`].
+    pub fn check_stack(&self, name: impl AsRef<Path>, stack: &Stack) -> Result<()> {
+        self.admit(&stack.shapes)
             .map_err(|cause| Error::write(name, cause))
     }
 
     /// What the format cannot keep of `picture`, one line each.
     pub fn losses(&self, picture: &Picture) -> Vec<String> {
-        fitted::losses(picture, self.format)
+        Carried::new(picture, self.format).losses.0
     }
 
     /// Writes `pages` to the file `path`, atomically. Only TIFF holds more than one.
@@ -74,39 +83,109 @@ impl ImageWriter {
     /// # Errors
     /// If the format cannot hold their number or size, or `out` fails.
     pub fn encode(&self, pages: &[Picture], mut out: impl Write) -> io::Result<()> {
-        self.format.admit(pages)?;
-        let pages: Vec<_> = pages
-            .iter()
-            .map(|page| Fitted::new(page, self.format))
-            .collect();
-        match self.format {
-            ImageFormat::Png => png::write(&pages[0], &mut out),
-            ImageFormat::Jpeg => jpeg::write(&pages[0], self.quality, &mut out),
-            ImageFormat::Tiff => tiff::write(&pages, &mut out),
-            ImageFormat::WebP => webp::write(&pages[0], &mut out),
-        }?;
+        let shapes: Vec<_> = pages.iter().map(Shape::of).collect();
+        let mut pages = pages.iter().map(|page| Ok(Cow::Borrowed(page)));
+        self.encode_pages(&shapes, &mut pages, &mut out)
+    }
+
+    /// Writes `pages` to the file `path` as they come, and atomically. There must be one for each
+    /// page of the stack that they are made from, `like`, and of its size.
+    ///
+    /// # Errors
+    /// The first error among the pages, and otherwise as for [`ImageWriter::save`].
+    pub fn save_stack(
+        &self,
+        store: &Store,
+        path: impl AsRef<Path>,
+        like: &Stack,
+        pages: impl IntoIterator<Item = Result<Picture>>,
+    ) -> Result<()> {
+        let path = path.as_ref();
+        self.check_stack(path, like)?;
+        let mut pages = pages.into_iter();
+        // No folder is made for a result that fails at once.
+        let first = pages.next().transpose()?;
+        let mut failure = None;
+        let written = store.write(path, |out| {
+            self.encode_results(
+                like,
+                &mut first.map(Ok).into_iter().chain(pages),
+                &mut failure,
+                out,
+            )
+        });
+        failure.map_or(written, Err)
+    }
+
+    /// The same for `out`, which errors call `name`.
+    ///
+    /// # Errors
+    /// As for [`ImageWriter::save_stack`].
+    pub fn encode_stack(
+        &self,
+        mut out: impl Write,
+        name: impl AsRef<Path>,
+        like: &Stack,
+        pages: impl IntoIterator<Item = Result<Picture>>,
+    ) -> Result<()> {
+        let mut failure = None;
+        let written = self.encode_results(like, &mut pages.into_iter(), &mut failure, &mut out);
+        failure.map_or(written.map_err(|cause| Error::write(name, cause)), Err)
+    }
+
+    fn admit(&self, shapes: &[Shape]) -> io::Result<()> {
+        let longest = shapes.iter().flat_map(|shape| shape.size).max();
+        self.format.admit(shapes.len(), longest.unwrap_or(0))
+    }
+
+    /// Stops at an error among the `pages`, and leaves that in `failure`.
+    fn encode_results(
+        &self,
+        like: &Stack,
+        pages: &mut dyn Iterator<Item = Result<Picture>>,
+        failure: &mut Option<Error>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let mut pages = pages.map(|page| {
+            let stop = |error| io::Error::other(failure.insert(error).to_string());
+            page.map(Cow::Owned).map_err(stop)
+        });
+        self.encode_pages(&like.shapes, &mut pages, out)
+    }
+
+    fn encode_pages(
+        &self,
+        shapes: &[Shape],
+        pages: &mut dyn Iterator<Item = io::Result<Cow<Picture>>>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        self.admit(shapes)?;
+        let mut next = |shape: &Shape| match pages.next().transpose()? {
+            Some(page) if Shape::of(&page).size == shape.size => Ok(page),
+            _ => Err(io::Error::other(
+                "the pages differ from the stack's in number or size",
+            )),
+        };
+        let first = next(&shapes[0])?;
+        let write: fn(&Fitted, &Carried, u8, &mut dyn Write) -> _ = match self.format {
+            ImageFormat::Png => |page, carried, _, out| png::write(page, carried, out),
+            ImageFormat::Jpeg => jpeg::write,
+            ImageFormat::WebP => |page, carried, _, out| webp::write(page, carried, out),
+            ImageFormat::Tiff => {
+                let mut file = tiff::Writer::new(out, shapes, &first);
+                file.add(&first)?;
+                drop(first);
+                shapes[1..]
+                    .iter()
+                    .try_for_each(|shape| file.add(&*next(shape)?))?;
+                return file.finish();
+            }
+        };
+        let (page, carried) = (
+            Fitted::new(&first, self.format),
+            Carried::new(&first, self.format),
+        );
+        write(&page, &carried, self.quality, out)?;
         out.flush()
     }
-}
-
-/// Writes an 8-bit page through an encoder of the `image` crate, into memory.
-fn encode_with(mut encoder: impl image::ImageEncoder, page: &Fitted) -> io::Result<()> {
-    use image::ExtendedColorType::{L8, La8, Rgb8, Rgba8};
-    if let Some(profile) = page.profile {
-        encoder
-            .set_icc_profile(profile.into())
-            .map_err(io::Error::other)?;
-    }
-    if let Some(exif) = &page.exif {
-        encoder
-            .set_exif_metadata(exif.clone().into_bytes())
-            .map_err(io::Error::other)?;
-    }
-    let mut samples = Vec::with_capacity(page.row_bytes() * page.picture.height);
-    page.rows(false, |row| samples.write_all(row))?;
-    let (width, height) = (page.picture.width as u32, page.picture.height as u32);
-    let colour = [L8, La8, Rgb8, Rgba8][page.channels() - 1];
-    encoder
-        .write_image(&samples, width, height, colour)
-        .map_err(io::Error::other)
 }

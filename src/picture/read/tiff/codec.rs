@@ -4,91 +4,19 @@ use std::io::{self, ErrorKind, Read};
 
 use hayro_ccitt::{DecodeSettings, EncodingMode};
 
+use super::encoding::Codec;
 use super::layout::Layout;
-use crate::picture::ifd::{Directory, tag};
-use crate::picture::read::{damaged, jpeg, other, unsupported, zeros};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Codec {
-    None,
-    PackBits,
-    Lzw,
-    Deflate,
-    Lzma,
-    Zstd,
-    /// Fax coding. Without line ends, each row begins at a whole byte.
-    Fax {
-        mode: EncodingMode,
-        line_ends: bool,
-    },
-    Jpeg,
-    OldJpeg,
-    WebP,
-}
+use crate::memory::zeros;
+use crate::picture::fault::damaged;
+use crate::picture::ifd::tag;
+use crate::picture::jpeg_marker as marker;
+use crate::picture::read::{jpeg, other};
 
 /// The rows by which a JPEG or WebP stream may exceed its chunk, as a tile's does at the bottom.
 const SPARE_ROWS: usize = 4096;
 
 /// The memory for an LZMA dictionary, in KiB: twice what the strongest preset uses.
 const LZMA_MEMORY: u32 = 128 << 10;
-
-impl Codec {
-    pub fn new(directory: &Directory) -> io::Result<Self> {
-        let fax = |mode, line_ends| Self::Fax { mode, line_ends };
-        Ok(match directory.number_or(tag::COMPRESSION, 1)? {
-            1 => Self::None,
-            2 => fax(EncodingMode::Group3_1D, false),
-            3 if directory.number_or(tag::T4_OPTIONS, 0)? & 1 == 0 => {
-                fax(EncodingMode::Group3_1D, true)
-            }
-            3 => fax(EncodingMode::Group3_2D, true),
-            4 => fax(EncodingMode::Group4, false),
-            5 => Self::Lzw,
-            6 => Self::OldJpeg,
-            7 => Self::Jpeg,
-            8 | 32946 => Self::Deflate,
-            32773 => Self::PackBits,
-            34925 => Self::Lzma,
-            50000 | 34926 => Self::Zstd,
-            50001 | 34927 => Self::WebP,
-            other => {
-                let name = match other {
-                    32766 => "NeXT",
-                    32771 => "word-aligned fax",
-                    32809 => "ThunderScan",
-                    32909 => "PixarLog",
-                    33003..=33005 | 34712 => "JPEG 2000",
-                    34661 => "JBIG",
-                    34676 | 34677 => "SGILog",
-                    34887 => "LERC",
-                    50002 | 52546 => "JPEG XL",
-                    _ => "unknown",
-                };
-                return Err(unsupported(format_args!(
-                    "TIFF compression {other} ({name})"
-                )));
-            }
-        })
-    }
-
-    /// Whether it codes pixels, and not just bytes.
-    pub fn is_for_pictures(self) -> bool {
-        matches!(
-            self,
-            Self::Fax { .. } | Self::Jpeg | Self::OldJpeg | Self::WebP
-        )
-    }
-
-    /// The samples in a pixel, where the directory does not say.
-    pub fn usual_channels(self, directory: &Directory) -> u64 {
-        let colour = matches!(directory.first(tag::PHOTOMETRIC), Some(2 | 6));
-        if self == Self::OldJpeg && colour {
-            3
-        } else {
-            1
-        }
-    }
-}
 
 /// The first `length` bytes that a `stored` chunk decompresses to.
 pub(super) fn decompress(
@@ -224,9 +152,7 @@ fn fax(
 fn jpeg(stored: &[u8], layout: &Layout, out: &mut [u8]) -> io::Result<()> {
     // The shared tables are a stream of their own, whose end is joined to this one's start.
     let joined = match (layout.directory.bytes(tag::JPEG_TABLES), stored) {
-        (Some([tables @ .., 0xFF, jpeg::marker::END]), [_, _, rest @ ..]) => {
-            [tables, rest].concat()
-        }
+        (Some([tables @ .., 0xFF, marker::END]), [_, _, rest @ ..]) => [tables, rest].concat(),
         _ => stored.to_vec(),
     };
     let stream = jpeg::Stream::new(&joined)?;

@@ -2,125 +2,138 @@
 
 use std::io;
 
-use super::codec::Codec;
-use super::layout::{Layout, Number};
+use super::encoding::{Number, Photometric};
+use super::layout::Layout;
 use super::widen::widen;
 use crate::picture::Samples;
-use crate::picture::ifd::{Directory, tag};
-use crate::picture::metadata::Metadata;
-use crate::picture::read::raw::Raw;
-use crate::picture::read::{Reading, damaged, unsupported};
+use crate::picture::fault::{damaged, unsupported};
+use crate::picture::ifd::tag;
+use crate::picture::metadata::storage::Polarity;
+use crate::picture::metadata::tiff::Dialect;
+use crate::picture::read::context::Reading;
 use crate::picture::samples::{Sample, typed};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Photometric {
-    WhiteIsZero,
-    Grey,
-    Rgb,
-    Palette,
-    Cmyk,
-    YCbCr,
-    /// CIE L\*a\*b\*, whose a\* and b\* are signed or else offset by half their range.
-    Lab {
-        signed: bool,
-    },
-}
-
-impl Photometric {
-    pub fn new(directory: &Directory, channels: u64, codec: Codec) -> io::Result<Self> {
-        let usual = match codec {
-            Codec::Fax { .. } => 0,
-            _ if channels < 3 => 1,
-            _ => 2,
-        };
-        Ok(
-            match (directory.number_or(tag::PHOTOMETRIC, usual)?, channels) {
-                (0, _) => Self::WhiteIsZero,
-                (1 | 4, _) | (6 | 8 | 9, 1) => Self::Grey,
-                // Writers of old-style JPEG said RGB of what was YCbCr.
-                (2, 3) if codec == Codec::OldJpeg => Self::YCbCr,
-                (2, 3..) => Self::Rgb,
-                (3, _) => Self::Palette,
-                (5, 4..) if directory.number_or(tag::INK_SET, 1)? == 1 => Self::Cmyk,
-                (5, _) => return Err(unsupported("a TIFF in inks other than CMYK")),
-                (6, 3..) => Self::YCbCr,
-                (model @ (8 | 9), 3..) => Self::Lab { signed: model == 8 },
-                (model, _) => {
-                    return Err(unsupported(format_args!(
-                        "TIFF colour model {model} with {channels} channels"
-                    )));
-                }
-            },
-        )
+/// Decides whether the samples are colours or measurements, checks that they can be converted, and
+/// tells how they will be. A measurement is grey, however it is shown.
+pub(super) fn settle(
+    layout: &mut Layout,
+    pages: usize,
+    reading: &mut Reading,
+) -> io::Result<Polarity> {
+    let dialect = Dialect::of(&layout.directory);
+    let from_microscope = matches!(dialect, Some(Dialect::ImageJ | Dialect::Ome));
+    let is_measurement = from_microscope
+        || layout.number != Number::Unsigned
+        || layout.directory.has(tag::GDAL_NODATA);
+    let mut polarity = Polarity::BlackIsZero;
+    if !from_microscope && layout.photometric != Photometric::Palette {
+        layout.directory.remove(&[tag::COLOR_MAP]);
     }
-
-    /// The stored channels that are colour.
-    fn colours(self) -> usize {
-        match self {
-            Self::WhiteIsZero | Self::Grey | Self::Palette => 1,
-            Self::Rgb | Self::YCbCr | Self::Lab { .. } => 3,
-            Self::Cmyk => 4,
-        }
-    }
-}
-
-pub(super) fn interpret(codes: Samples, layout: &Layout, reading: &mut Reading) -> io::Result<Raw> {
-    let (directory, stride) = (layout.directory, layout.channels);
-    let mut colours = layout.photometric.colours();
-    let (alpha, premultiplied) = alpha(layout).unzip();
-    let mut profile = directory.bytes(tag::ICC_PROFILE).map(Vec::from);
-
-    if profile.is_none() && directory.has(tag::ICC_PROFILE) {
-        reading.notice("its colour profile cannot be read");
-    }
-
-    let mut samples = if layout.photometric == Photometric::Palette {
-        colours = 3;
-        look_up(&codes, layout)?
-    } else {
-        if layout.number != Number::Float && layout.bits > 8 && !layout.bits.is_power_of_two() {
-            let (bits, whole) = (layout.bits, layout.bits.next_power_of_two());
-            reading.notice(format_args!(
-                "{bits}-bit samples are stretched to {whole} bits"
-            ));
-        }
-        widen(codes, layout)
-    };
     match layout.photometric {
-        Photometric::WhiteIsZero => {
-            typed!(&mut samples, samples => invert(samples, stride, layout.number))
+        Photometric::WhiteIsZero if is_measurement => {
+            (layout.photometric, polarity) = (Photometric::Grey, Polarity::ShownInverted);
         }
-        Photometric::YCbCr if !layout.codec_converts() => {
-            let convert = from_ycbcr(layout);
-            typed!(&mut samples, samples => recolour(samples, stride, &convert));
+        Photometric::WhiteIsZero => polarity = Polarity::Inverted,
+        Photometric::Palette => {
+            let table = layout.directory.numbers(tag::COLOR_MAP);
+            if layout.bits > 16 || table.len() / 3 < 1 << layout.bits {
+                return Err(damaged("its palette is missing or too short"));
+            }
+            if matches!(layout.bits, 8 | 16)
+                && (from_microscope && pages > 1 || is_display_table(&table, from_microscope))
+            {
+                layout.photometric = Photometric::Grey;
+            }
         }
-        Photometric::Lab { signed } => {
+        Photometric::Lab { .. } => {
             if !matches!((layout.number, layout.bits), (Number::Unsigned, 8 | 16)) {
                 return Err(unsupported("L*a*b* that is not of 8 or 16 bits"));
             }
-            reading.notice("L*a*b* is converted to sRGB");
-            profile = None;
+            reading
+                .notices
+                .add("L*a*b* is converted to sRGB; convert it yourself for a wider gamut");
+        }
+        _ => {}
+    }
+    if delivered(layout) != layout.photometric.colours() && dialect.is_some() {
+        layout.directory.remove(&[tag::DESCRIPTION]);
+    }
+    let whole = 8 * sample_size(layout) as u32;
+    if layout.number != Number::Float
+        && layout.photometric != Photometric::Palette
+        && layout.bits != whole
+    {
+        let sign = u32::from(layout.number == Number::Signed);
+        reading.notice_stretch((1 << (layout.bits - sign)) - 1, whole - sign);
+    }
+    Ok(polarity)
+}
+
+/// Whether a table runs through its colours in order, as one for displaying intensities does.
+/// A palette has them in any order. Outside a `microscope`'s file, a table must rise smoothly from
+/// black, since a palette that has been sorted may look like a gradient too.
+fn is_display_table(table: &[u64], microscope: bool) -> bool {
+    /// The way that a rainbow takes through one primary is at most so many times its range.
+    const LONGEST_WAY: u64 = 8;
+    /// Neighbouring colours of a smooth table differ by at most the range over this.
+    const SMOOTHNESS: u64 = 8;
+    let (entries, range) = (table.len() / 3, table.iter().copied().max().unwrap_or(0));
+    let step = |i: usize| {
+        (0..3)
+            .map(|c| table[c * entries + i].abs_diff(table[c * entries + i - 1]))
+            .max()
+    };
+    let steps: Vec<_> = (1..entries).filter_map(step).collect();
+    let is_smooth = steps.iter().all(|step| step * SMOOTHNESS <= range)
+        && 2 * steps.iter().filter(|&&step| step > 0).count() > steps.len();
+    let from_black = (0..3).all(|c| table[c * entries] == 0);
+    steps.iter().sum::<u64>() <= 3 * LONGEST_WAY * range && (microscope || is_smooth && from_black)
+}
+
+/// The channels of colour in the picture.
+pub(super) fn delivered(layout: &Layout) -> usize {
+    match layout.photometric {
+        Photometric::Grey | Photometric::WhiteIsZero => 1,
+        _ => 3,
+    }
+}
+
+/// The bytes of one sample in the picture.
+pub(super) fn sample_size(layout: &Layout) -> usize {
+    match (layout.photometric, layout.number) {
+        (Photometric::Palette, _) => 2 - usize::from(palette(layout).2),
+        (_, Number::Float) => layout.bits.max(32) as usize / 8,
+        _ => layout.bits.div_ceil(8).next_power_of_two() as usize,
+    }
+}
+
+/// The samples that `codes` stand for, as grey, RGB or CMYK.
+pub(super) fn interpret(codes: Samples, layout: &Layout) -> Samples {
+    if layout.photometric == Photometric::Palette {
+        return look_up(&codes, layout);
+    }
+    let (mut samples, stride) = (widen(codes, layout), layout.channels);
+    match layout.photometric {
+        Photometric::WhiteIsZero => {
+            let size = samples.size();
+            for pixel in samples.bytes_mut().chunks_exact_mut(stride * size) {
+                pixel[..size].iter_mut().for_each(|byte| *byte = !*byte);
+            }
+        }
+        Photometric::YCbCr if !layout.codec_converts() => {
+            typed!(&mut samples, samples => recolour(samples, stride, &from_ycbcr(layout)));
+        }
+        Photometric::Lab { signed } => {
             let convert = |stored| from_lab(stored, layout.bits, signed);
             typed!(&mut samples, samples => recolour(samples, stride, &convert));
         }
         _ => {}
     }
-    Ok(Raw {
-        width: layout.width,
-        height: layout.height,
-        samples,
-        colours,
-        alpha: alpha.map(|extra| colours + extra),
-        metadata: Metadata {
-            profile,
-            premultiplied: premultiplied == Some(true),
-            ..Metadata::default()
-        },
-    })
+    samples
 }
 
 /// Which of the channels after the colour is alpha, and whether the colour is multiplied by it.
-fn alpha(layout: &Layout) -> Option<(usize, bool)> {
+pub(super) fn alpha(layout: &Layout) -> Option<(usize, bool)> {
     let extras = layout.channels - layout.photometric.colours();
     let meanings = layout.directory.numbers(tag::EXTRA_SAMPLES);
     if meanings.is_empty() && extras == 1 {
@@ -133,19 +146,22 @@ fn alpha(layout: &Layout) -> Option<(usize, bool)> {
     Some((index, meanings[index] == 1))
 }
 
-/// Each index replaced by its colour, at 8 bits if the palette has no more than that in it.
-fn look_up(codes: &Samples, layout: &Layout) -> io::Result<Samples> {
+/// A palette's entries, the one that stands for 1, and whether they have no more than 8 bits in them.
+fn palette(layout: &Layout) -> (Vec<u64>, f64, bool) {
     let map = layout.directory.numbers(tag::COLOR_MAP);
-    let entries = map.len() / 3;
-    if layout.bits > 16 || entries < 1 << layout.bits {
-        return Err(damaged("its palette is missing or too short"));
-    }
     // Writers have stored 8-bit colours as they are, times 256, and times 257.
     let (full, narrow) = match () {
         () if map.iter().all(|&entry| entry < 256) => (255.0, true),
         () if map.iter().all(|&entry| entry % 256 == 0) => (255.0 * 256.0, true),
         () => (65535.0, map.iter().all(|&entry| entry % 257 == 0)),
     };
+    (map, full, narrow)
+}
+
+/// Each index replaced by its colour.
+fn look_up(codes: &Samples, layout: &Layout) -> Samples {
+    let (map, full, narrow) = palette(layout);
+    let entries = map.len() / 3;
     let (stride, opaque) = (layout.channels, ((1 << layout.bits) - 1) as f64);
     let values = (0..codes.count()).step_by(stride).flat_map(|first| {
         let level = move |channel: usize| typed!(codes, codes => codes[first + channel].level());
@@ -154,21 +170,10 @@ fn look_up(codes: &Samples, layout: &Layout) -> io::Result<Samples> {
             .into_iter()
             .chain((1..stride).map(move |extra| level(extra) / opaque))
     });
-    Ok(if narrow {
+    if narrow {
         Samples::U8(values.map(Sample::from_value).collect())
     } else {
         Samples::U16(values.map(Sample::from_value).collect())
-    })
-}
-
-fn invert<T: Sample>(samples: &mut [T], stride: usize, number: Number) {
-    for grey in samples.iter_mut().step_by(stride) {
-        match number {
-            Number::Float => *grey = T::nearest(1.0 - grey.level()),
-            _ => bytemuck::bytes_of_mut(grey)
-                .iter_mut()
-                .for_each(|byte| *byte = !*byte),
-        }
     }
 }
 

@@ -2,14 +2,14 @@
 
 use std::io;
 
-use super::codec::Codec;
-use super::colour::Photometric;
+use super::encoding::{Codec, Number, Photometric, Predictor};
+use crate::picture::fault::{damaged, unsupported};
 use crate::picture::ifd::{Directory, tag};
-use crate::picture::read::{Reading, damaged, unsupported};
+use crate::picture::read::context::Limit;
 
 /// A page's checked description. Its pixels lie in a grid of chunks, which are strips or tiles.
-pub(super) struct Layout<'a> {
-    pub directory: &'a Directory,
+pub(super) struct Layout {
+    pub directory: Directory,
     pub width: usize,
     pub height: usize,
     /// The samples of one pixel.
@@ -32,41 +32,27 @@ pub(super) struct Layout<'a> {
     pub lengths: Vec<u64>,
 }
 
-/// What the bits of a sample mean.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Number {
-    Unsigned,
-    Signed,
-    Float,
-}
-
-/// What was done to each row to make it compress better.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Predictor {
-    None,
-    /// Differences of neighbouring samples.
-    Samples,
-    /// The bytes sorted by significance, and then differences of neighbouring bytes.
-    Bytes,
-}
-
 /// The pixels by which tiles may overhang a small page. More would be a way around the limit.
 const OVERHANG: u64 = 1 << 24;
 
-impl<'a> Layout<'a> {
-    pub fn new(directory: &'a Directory, reading: &mut Reading) -> io::Result<Self> {
+/// Against the limit, each four channels count as one pixel.
+const CHANNELS_IN_A_PIXEL: u64 = 4;
+
+impl Layout {
+    pub fn new(owned: Directory, limit: Limit) -> io::Result<Self> {
+        let directory = &owned;
         let number_or = |tag, default| directory.number_or(tag, default);
         let codec = Codec::new(directory)?;
         let (width, height) = (number_or(tag::WIDTH, 0)?, number_or(tag::HEIGHT, 0)?);
         let channels = number_or(tag::SAMPLES_PER_PIXEL, codec.usual_channels(directory))?;
-        reading.admit(width, height)?;
+        limit.check_page(width, height)?;
         if !(1..=u64::from(u16::MAX)).contains(&channels) {
             return Err(damaged(format_args!(
                 "it has {channels} samples in a pixel"
             )));
         }
-        // Each four further channels count as one more page.
-        (1..channels.div_ceil(4)).try_for_each(|_| reading.admit(width, height))?;
+        let cost = (width * height).saturating_mul(channels.div_ceil(CHANNELS_IN_A_PIXEL));
+        limit.check(cost, format_args!("its {channels} channels"))?;
         if number_or(tag::IMAGE_DEPTH, 1)? != 1 {
             return Err(unsupported("a TIFF with volume tiles"));
         }
@@ -93,7 +79,6 @@ impl<'a> Layout<'a> {
         let planar = number_or(tag::PLANAR_CONFIGURATION, 1)? == 2 && codec != Codec::OldJpeg;
         let (bits, number) = sample_type(directory, channels as usize)?;
         let mut layout = Self {
-            directory,
             width: width as usize,
             height: height as usize,
             channels: channels as usize,
@@ -115,6 +100,7 @@ impl<'a> Layout<'a> {
             chunk_height: chunk_height as usize,
             offsets: either(tag::TILE_OFFSETS, tag::STRIP_OFFSETS),
             lengths: either(tag::TILE_BYTE_COUNTS, tag::STRIP_BYTE_COUNTS),
+            directory: owned,
         };
         layout.subsampling = layout.shared_chroma()?;
         if codec != Codec::OldJpeg
@@ -123,6 +109,40 @@ impl<'a> Layout<'a> {
             return Err(damaged("it lists too few strips or tiles, or is truncated"));
         }
         Ok(layout)
+    }
+
+    /// The pixels that count against the limit.
+    pub fn cost(&self) -> u64 {
+        (self.width * self.height) as u64 * (self.channels as u64).div_ceil(CHANNELS_IN_A_PIXEL)
+    }
+
+    /// The bytes of the page in strips without compression.
+    pub fn bytes(&self) -> u64 {
+        self.row_bytes() as u64 * self.height as u64 * self.planes as u64
+    }
+
+    /// A length that the file must have, to hold the page.
+    pub fn least_end(&self) -> u64 {
+        let chunks = self
+            .offsets
+            .iter()
+            .take(self.planes * self.across() * self.down());
+        let last = chunks.max().filter(|_| self.codec != Codec::OldJpeg);
+        last.map_or(0, |offset| offset.saturating_add(1))
+    }
+
+    /// Whether a sparse file has left out chunk number `index`.
+    pub fn is_absent(&self, index: usize) -> bool {
+        (self.offsets.get(index), self.lengths.get(index)) == (Some(&0), Some(&0))
+    }
+
+    /// The stored level that stands for 1.
+    pub fn full_level(&self) -> f64 {
+        match self.number {
+            Number::Float => 1.0,
+            Number::Unsigned => (u64::MAX >> (64 - self.bits)) as f64,
+            Number::Signed => (u64::MAX >> (65 - self.bits)) as f64,
+        }
     }
 
     /// The chunks in one row of the grid.

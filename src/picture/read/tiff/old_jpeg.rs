@@ -5,19 +5,18 @@
 
 use std::io;
 
-use super::File;
 use super::layout::Layout;
-use crate::picture::ifd::tag;
-use crate::picture::read::jpeg::{Stream, marker, segments};
-use crate::picture::read::{damaged, unsupported};
+use crate::picture::fault::{damaged, unsupported};
+use crate::picture::ifd::{Parser, tag};
+use crate::picture::jpeg_marker::{self as marker, segment, segments};
+use crate::picture::read::context::Source;
+use crate::picture::read::jpeg::Stream;
 
-/// The page's interleaved samples.
-pub(super) fn read(file: &mut File, layout: &Layout) -> io::Result<Vec<u8>> {
-    if layout.across() > 1 {
-        return Err(unsupported("old-style JPEG in several columns of tiles"));
-    }
-    let joined = join(file, layout)?;
-    let stream = Stream::new(&joined)?;
+type File = Parser<Box<dyn Source>>;
+
+/// The page's interleaved samples, from the stream that [`join`] gives.
+pub(super) fn decode(joined: &[u8], layout: &Layout) -> io::Result<Vec<u8>> {
+    let stream = Stream::new(joined)?;
     let (width, height) = (usize::from(stream.width), usize::from(stream.height));
     let about = |found, stated| (stated..2 * stated + 256).contains(&found);
     if !(about(width, layout.width) && about(height, layout.height))
@@ -36,7 +35,10 @@ pub(super) fn read(file: &mut File, layout: &Layout) -> io::Result<Vec<u8>> {
         .collect())
 }
 
-fn join(file: &mut File, layout: &Layout) -> io::Result<Vec<u8>> {
+pub(super) fn join(file: &mut File, layout: &Layout) -> io::Result<Vec<u8>> {
+    if layout.across() > 1 {
+        return Err(unsupported("old-style JPEG in several columns of tiles"));
+    }
     let mut chunks = Vec::new();
     let mut unread = file.length();
     for (index, &offset) in layout.offsets.iter().enumerate() {
@@ -70,7 +72,7 @@ fn join(file: &mut File, layout: &Layout) -> io::Result<Vec<u8>> {
         let restarts = matches!(chunk[..], [.., 0xFF, 0xD0..=0xD7]);
         stream.extend(chunk);
         if index + 1 < count && !restarts {
-            stream.extend([0xFF, marker::FIRST_RESTART + (index % 8) as u8]);
+            stream.extend(marker::restart(index));
         }
     }
     stream.extend([0xFF, marker::END]);
@@ -138,10 +140,6 @@ fn headers_from_tables(file: &mut File, layout: &Layout) -> io::Result<Vec<u8>> 
     stream.extend(segment(marker::SEQUENTIAL_FRAME, &frame));
     stream.extend(segment(marker::SCAN, &scan));
     Ok(stream)
-}
-
-fn segment(code: u8, body: &[u8]) -> Vec<u8> {
-    [&[0xFF, code], &(body.len() as u16 + 2).to_be_bytes(), body].concat()
 }
 
 fn short(number: usize) -> io::Result<[u8; 2]> {

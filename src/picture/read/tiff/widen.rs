@@ -1,6 +1,7 @@
 //! Stored codes to samples of a whole type.
 
-use super::layout::{Layout, Number};
+use super::encoding::Number;
+use super::layout::Layout;
 use super::raster::Code;
 use crate::picture::Samples;
 use crate::picture::samples::Sample;

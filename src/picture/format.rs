@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use crate::picture::{Depth, Picture};
+use super::Depth;
 use crate::{Error, Result};
 
 /// A format that pictures can be written in.
@@ -71,27 +71,19 @@ impl ImageFormat {
         }
     }
 
-    /// Fails if the format cannot hold `pages` in any form.
-    pub(super) fn admit(self, pages: &[Picture]) -> io::Result<()> {
+    /// Fails if the format cannot hold this many `pages`, or one with a `side` of this length.
+    pub(super) fn admit(self, pages: usize, side: usize) -> io::Result<()> {
         let longest = match self {
             Self::Png | Self::Tiff => i32::MAX as usize,
             Self::Jpeg => 65_500,
             Self::WebP => 16_383,
         };
         let reason = match pages {
-            [] => "there is no picture to write".into(),
-            [_, _, ..] if self != Self::Tiff => {
-                format!(
-                    "{self} holds one page, and there are {}: write a TIFF",
-                    pages.len()
-                )
+            0 => "there is no picture to write".into(),
+            2.. if self != Self::Tiff => {
+                format!("{self} holds one page, and there are {pages}: write a TIFF")
             }
-            _ if pages
-                .iter()
-                .any(|page| page.width.max(page.height) > longest) =>
-            {
-                format!("{self} holds at most {longest} pixels on a side")
-            }
+            _ if side > longest => format!("{self} holds at most {longest} pixels on a side"),
             _ => return Ok(()),
         };
         Err(io::Error::new(ErrorKind::InvalidInput, reason))

@@ -2,18 +2,49 @@
 
 use std::io::Cursor;
 
-use super::ifd::{Directory, Field, Flavour, Parser, kind, tag};
+use crate::picture::ifd::{Directory, Field, Flavour, Parser, kind, tag};
+
+/// The fields of a TIFF's directory that pass to the EXIF data of any format, and back.
+pub const SHARED_FIELDS: [u16; 21] = [
+    269, // document name
+    tag::DESCRIPTION,
+    271, // camera maker
+    272, // camera model
+    285, // page name
+    297, // page number
+    tag::TRANSFER_FUNCTION,
+    305, // software
+    306, // date and time
+    315, // artist
+    316, // host computer
+    tag::WHITE_POINT,
+    tag::PRIMARIES,
+    18246, // rating
+    18249, // rating in percent
+    33432, // copyright
+    40091, // Windows title
+    40092, // Windows comment
+    40093, // Windows author
+    40094, // Windows keywords
+    40095, // Windows subject
+];
+
+/// The part of `directory` that a TIFF and EXIF data have in common.
+pub fn shared_part(directory: &Directory) -> Directory {
+    Directory {
+        children: directory.children.clone(),
+        ..directory.only(&SHARED_FIELDS)
+    }
+}
 
 /// A TIFF header and its directories, without the `Exif\0\0` that a JPEG puts before them.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Exif(Vec<u8>);
+pub struct Exif(Vec<u8>);
 
 impl Exif {
-    pub const PREFIX: &[u8] = b"Exif\0\0";
-
     /// `None` if `bytes` do not begin like EXIF data.
     pub fn new(mut bytes: &[u8]) -> Option<Self> {
-        while let Some(rest) = bytes.strip_prefix(Self::PREFIX) {
+        while let Some(rest) = bytes.strip_prefix(b"Exif\0\0") {
             bytes = rest;
         }
         Parser::new(Cursor::new(bytes))
@@ -24,13 +55,13 @@ impl Exif {
     /// The EXIF data that holds `directory`, unless that is empty.
     pub fn of(directory: Directory) -> Option<Self> {
         (directory != Directory::default()).then(|| {
-            let header = Flavour::Classic.header(8);
-            Self([header, Flavour::Classic.chain(&[directory], 8)].concat())
+            let flavour = Flavour::default();
+            Self([flavour.header(8), flavour.chain(&[directory], 8, None)].concat())
         })
     }
 
-    pub fn len(&self) -> usize {
-        self.0.len()
+    pub fn bytes(&self) -> &[u8] {
+        &self.0
     }
 
     /// The main directory, which is empty if it cannot be read.
@@ -92,8 +123,24 @@ impl Exif {
         amended
     }
 
-    pub fn into_bytes(self) -> Vec<u8> {
-        self.0
+    /// Only the fields that state the colour space. Cameras state Adobe RGB in no other way.
+    pub fn colour_space(&self) -> Option<Self> {
+        fn adopt(parent: &mut Directory, tag: u16, child: Directory) {
+            if child != Directory::default() {
+                parent.children.insert(tag, child);
+            }
+        }
+        let main = self.directory();
+        let mut kept = main.only(&[tag::TRANSFER_FUNCTION, tag::WHITE_POINT, tag::PRIMARIES]);
+        if let Some(exif) = main.children.get(&tag::EXIF) {
+            let mut colour = exif.only(&[tag::EXIF_COLOR_SPACE, tag::EXIF_GAMMA]);
+            if let Some(rules) = exif.children.get(&tag::INTEROPERABILITY) {
+                let index = rules.only(&[tag::INTEROPERABILITY_INDEX]);
+                adopt(&mut colour, tag::INTEROPERABILITY, index);
+            }
+            adopt(&mut kept, tag::EXIF, colour);
+        }
+        Self::of(kept)
     }
 
     fn erase(&mut self, offset: u64, count: u64) {

@@ -1,0 +1,63 @@
+//! Results beside a clean reference.
+
+use serde::Serialize;
+use tvpath::{Picture, Stack};
+
+use crate::cli::Failure;
+
+/// Means over the pages. SSIM is undefined for a picture smaller than its window.
+#[derive(Serialize)]
+pub(super) struct Quality {
+    pub psnr: Option<f64>,
+    pub ssim: Option<f64>,
+}
+
+/// The quality of each page so far.
+pub(super) struct Comparison<'a> {
+    clean: &'a Stack,
+    pages: Vec<Quality>,
+}
+
+impl<'a> Comparison<'a> {
+    /// Fails unless `clean` has a page of the right size for each of `noisy`, or one for all.
+    pub fn new(noisy: &Stack, clean: &'a Stack) -> Result<Self, Failure> {
+        let (ours, theirs) = (noisy.page_count(), clean.page_count());
+        if theirs != 1 && theirs != ours {
+            return Err(Failure::failed(format!(
+                "the reference has {theirs} pages, but the input has {ours}"
+            )));
+        }
+        let mut sizes = (0..ours).map(|page| [noisy.size(page), clean.size(page % theirs)]);
+        if let Some(sizes) = sizes.find(|[ours, theirs]| ours != theirs) {
+            let [ours, theirs] = sizes.map(|(width, height)| format!("{width}×{height}"));
+            return Err(Failure::failed(format!(
+                "the reference is {theirs}, but the input is {ours}"
+            )));
+        }
+        let pages = Vec::new();
+        Ok(Self { clean, pages })
+    }
+
+    /// Measures the next page.
+    pub fn add(&mut self, result: &Picture) -> tvpath::Result<()> {
+        let clean = self
+            .clean
+            .page(self.pages.len() % self.clean.page_count())?;
+        self.pages.push(Quality {
+            psnr: result.psnr(&clean).ok(),
+            ssim: result.ssim(&clean).ok(),
+        });
+        Ok(())
+    }
+
+    pub fn mean(self) -> Quality {
+        let mean = |figure: fn(&Quality) -> Option<f64>| {
+            let sum: Option<f64> = self.pages.iter().map(figure).sum();
+            sum.map(|sum| sum / self.pages.len() as f64)
+        };
+        Quality {
+            psnr: mean(|page| page.psnr),
+            ssim: mean(|page| page.ssim),
+        }
+    }
+}
