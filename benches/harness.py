@@ -53,9 +53,9 @@ class Run:
         return float(self.report["solve_seconds"])
 
 
-def tvpath(*arguments: object, statuses: Sequence[int] = (0,)) -> Run:
+def tvpath(*arguments: object, statuses: Sequence[int] = (0,), program: Path = PROGRAM) -> Run:
     """Runs the release build with `--json`, and fails on any other exit status."""
-    command = [str(PROGRAM), *map(str, arguments), "--json"]
+    command = [str(program), *map(str, arguments), "--json"]
     with tempfile.NamedTemporaryFile("r") as figures:
         done = subprocess.run(
             [sys.executable, "-SIc", MEASURE, figures.name, *command],

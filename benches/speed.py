@@ -2,14 +2,17 @@
 
 The small input is the middle 512×512 of Kodak photo 19 in grey. The large ones are 4000×3000 in
 colour: a mosaic of the Kodak photos, and a smooth rendering, whose wide gradients take more steps.
-The tenth is the mosaic's corner. Each has white noise of σ = 0.1, and is clipped and stored in
-8 bits. Our times are `solve_seconds` at the default tolerance, and each is the least of several
-runs, the large path aside. Errors are RMS distances in grey levels from a solve with a proven
-bound of 1e-6. Every solver has two threads to use.
+Each has white noise of σ = 0.1, and is clipped and stored in 8 bits. Our times are `solve_seconds`
+at the default tolerance. Both sides run equally often, on two threads, and the least time counts.
+
+Errors are RMS distances in grey levels from a solve with a proven bound of 1e-6. proxTV is given
+the fewest iterations that bring it as near as our result, which no user could know beforehand. For
+a path, that count is found for each frame by itself.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -51,8 +54,8 @@ def denoise(photo: Path, *options: object, repeats: int) -> tuple[Run, Path]:
 def race(photo: Path, options: Sequence[object], peer: Callable[[], object]) -> tuple[float, float]:
     """Our least time and the peer's. They take turns, so that a busy spell slows both."""
     rounds = [
-        (denoise(photo, *options, repeats=5)[0].solve_seconds, least_seconds(peer, repeats=1))
-        for _ in range(5)
+        (denoise(photo, *options, repeats=1)[0].solve_seconds, least_seconds(peer, repeats=1))
+        for _ in range(9)
     ]
     return min(ours for ours, _ in rounds), min(theirs for _, theirs in rounds)
 
@@ -63,8 +66,15 @@ def error(photo: Path, options: Sequence[object]) -> tuple[float, Array]:
     return rms(read(denoise(photo, *options, repeats=1)[1]) - exact), exact
 
 
-def proxtv(noisy: Array, rho: float) -> Array:
-    return np.asarray(prox_tv.tv1_2d(noisy, rho, n_threads=2, max_iters=20, method="dr"))
+def proxtv(noisy: Array, rho: float, iterations: int) -> Array:
+    return np.asarray(prox_tv.tv1_2d(noisy, rho, n_threads=2, max_iters=iterations, method="dr"))
+
+
+def matched_iterations(photo: Path, rho: float) -> int:
+    """The fewest iterations after which proxTV is no further from the minimiser than we are."""
+    distance, exact = error(photo, ("--rho", rho, "--depth", "float"))
+    noisy = read(photo)
+    return next(n for n in count(1) if rms(proxtv(noisy, rho, n) - exact) <= distance)
 
 
 def chambolle(noisy: Array, rho: float) -> Array:
@@ -90,51 +100,32 @@ def small_rows() -> Iterator[list[str]]:
     photo = write("speed-small.png", with_noise(small_photo(), SIGMA))
     noisy = read(photo)
     for rho in (0.06, 0.5, 5):
-        yield duel(photo, "tv", rho, "proxTV, 20 iterations", partial(proxtv, noisy, rho))
+        n = matched_iterations(photo, rho)
+        yield duel(photo, "tv", rho, f"proxTV, {n} iterations", partial(proxtv, noisy, rho, n))
     peer = partial(chambolle, noisy, 0.08)
     yield duel(photo, "isotropic", 0.08, "scikit-image, 200 iterations", peer)
 
     path = ("path", photo, "-o", scratch("speed-frames"), *THREADS)
-    ours = fastest(*path, "--frames", 16, "--from", 1, "--to", 0.02).solve_seconds
-    theirs = least_seconds(lambda: [proxtv(noisy, r) for r in np.geomspace(1, 0.02, 16)], 2)
+    frames = [(rho, matched_iterations(photo, rho)) for rho in np.geomspace(1, 0.02, 16)]
+    ours = fastest(*path, "--frames", 16, "--from", 1, "--to", 0.02, repeats=3).solve_seconds
+    theirs = least_seconds(lambda: [proxtv(noisy, rho, n) for rho, n in frames], repeats=3)
     times = [f"{1000 * ours:.0f} ms", "", "proxTV, 16 solves", f"{1000 * theirs:.0f} ms", ""]
     yield ["`tv`, 16 frames from ρ 1 to 0.02", *times, f"{theirs / ours:.1f}×"]
 
-    ours = fastest(*path).solve_seconds
-    theirs = 8 * least_seconds(partial(proxtv, noisy, 0.06))
-    times = [f"{1000 * ours:.0f} ms", "", "proxTV, 8 solves", f"{1000 * theirs:.0f} ms", ""]
-    yield ["The default path, with the choice of ρ", *times, f"{theirs / ours:.1f}×"]
-
 
 def large_rows() -> Iterator[list[str]]:
-    def row(name: str, run: Run, peer: str = "", ratio: str = "") -> list[str]:
-        return [name, f"{run.solve_seconds:.2f} s", f"{run.peak_megabytes:.0f} MB", peer, ratio]
-
-    def versus(name: str, photo: Path) -> tuple[Run, list[str]]:
-        ours, noisy = denoise(photo, "--rho", 0.06, repeats=3)[0], read(photo)
-        theirs = least_seconds(lambda: denoise_tv_chambolle(noisy, channel_axis=-1), repeats=2)
-        return ours, row(name, ours, f"{theirs:.1f} s", f"{theirs / ours.solve_seconds:.1f}×")
-
-    smooth = write("speed-rendering.png", with_noise(rendering(), SIGMA))
-    yield versus("12-megapixel rendering, ρ 0.06", smooth)[1]
-
-    noisy = with_noise(mosaic(), SIGMA)
-    photo = write("speed-large.png", noisy)
-    whole, line = versus("12-megapixel mosaic, ρ 0.06", photo)
-    yield line
-    tenth = denoise(write("speed-tenth.png", noisy[:949, :1265]), "--rho", 0.06, repeats=5)[0]
-    yield row("Its tenth", tenth)
-    time = whole.solve_seconds / tenth.solve_seconds
-    memory = whole.peak_megabytes / tenth.peak_megabytes
-    yield ["Ten times the pixels", f"{time:.1f}×", f"{memory:.1f}×", "", ""]
-
-    chosen = denoise(photo, repeats=3)[0]
-    flags = ("--rho", chosen.report["rho"], "--chroma", chosen.report["chroma"])
-    given = denoise(photo, *flags, repeats=3)[0]
-    yield row("The mosaic with no option", chosen)
-    yield row("The mosaic with that ρ and chroma given", given)
-    folder = scratch("speed-frames")
-    yield row("The mosaic's default path", fastest("path", photo, "-o", folder, repeats=1))
+    for name, clean in (("rendering", rendering()), ("mosaic", mosaic())):
+        photo = write(f"speed-{name}.png", with_noise(clean, SIGMA))
+        ours = denoise(photo, "--rho", 0.06, repeats=2)[0]
+        peer = partial(denoise_tv_chambolle, read(photo), channel_axis=-1)
+        theirs = least_seconds(peer, repeats=2)
+        yield [
+            f"12-megapixel {name}, ρ 0.06",
+            f"{ours.solve_seconds:.2f} s",
+            f"{ours.peak_megabytes:.0f} MB",
+            f"{theirs:.1f} s",
+            f"{theirs / ours.solve_seconds:.1f}×",
+        ]
 
 
 if __name__ == "__main__":
