@@ -58,7 +58,7 @@ mod stack;
 mod store;
 mod text;
 
-pub use denoise::{Denoised, Denoiser, Path, Settings};
+pub use denoise::{Denoised, DenoisedVolume, Denoiser, Path, Settings};
 pub use error::{Error, Result};
 pub use grid::blur::Kernel;
 pub use path::{Knot, KnotEvent, Method, Model, Noise, Progress};

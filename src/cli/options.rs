@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use tvpath::{ColorSpace, Depth, Model, Noise, Settings, Stack, Store};
+use tvpath::{ColorSpace, Depth, Model, Noise, Picture, Settings, Stack, Store};
 
 use super::blur::Blur;
 use super::input::Input;
@@ -27,6 +27,20 @@ pub(super) struct Options {
     #[arg(long, value_name = "K", value_parser = Blur::parser())]
     blur: Option<Blur>,
 
+    /// Replace hot and dead pixels first, and salt and pepper; stars wider than a pixel stay
+    #[arg(long)]
+    despeckle: bool,
+
+    /// Fill the pixels that are not black in this image from their surroundings
+    #[arg(long, value_name = "FILE")]
+    mask: Option<PathBuf>,
+
+    /// Samples of this value, as the file stores it, are missing and come out unchanged
+    ///
+    /// So are NaN, the infinities and a GeoTIFF's own no-data value, with no option.
+    #[arg(long, value_name = "V", allow_hyphen_values = true)]
+    nodata: Option<f64>,
+
     /// The noise level, where you know it [default: estimated from the image]
     #[arg(long, value_name = "S", value_parser = values::not_negative, allow_hyphen_values = true)]
     sigma: Option<f64>,
@@ -45,8 +59,11 @@ pub(super) struct Options {
     )]
     color_space: ColorSpace,
 
-    /// Stop at this proven RMS distance from the exact minimiser, down to 1e-7
+    /// Stop at this RMS distance from the exact minimiser, down to 1e-7
     /// [default: 1/512 of the image's range of values, or ρ/16 if that is less]
+    ///
+    /// The distance is proven for Gaussian noise without a blur. Otherwise it is a measure of
+    /// optimality, and the report has no error bound.
     #[arg(long, value_name = "T", value_parser = values::positive, allow_hyphen_values = true)]
     tolerance: Option<f64>,
 
@@ -79,8 +96,24 @@ impl Options {
         settings.tolerance = self.tolerance;
         settings.max_knots = self.max_knots;
         settings.depth = self.depth;
+        settings.despeckle = self.despeckle;
+        settings.mask = self
+            .mask
+            .as_deref()
+            .map(|file| self.open_mask(file))
+            .transpose()?;
+        settings.nodata = self.nodata;
         settings.validate()?;
         Ok(settings)
+    }
+
+    /// The mask, cropped like the input.
+    fn open_mask(&self, file: &Path) -> Result<Picture, Failure> {
+        let mask = self.input.open_reference(file)?;
+        match mask.page_count() {
+            1 => Ok(mask.into_page(0)?),
+            pages => Err(Failure::failed(format!("a mask has one page, not {pages}")).about(file)),
+        }
     }
 
     /// The pages of `input`, cropped as asked.
@@ -104,6 +137,7 @@ impl Options {
     pub fn store(&self, inputs: &[impl AsRef<Path>]) -> Store {
         let named = [
             self.reference.as_deref(),
+            self.mask.as_deref(),
             self.blur.as_ref().and_then(Blur::file),
         ];
         let inputs = inputs
@@ -131,6 +165,11 @@ impl Options {
                     .as_ref()
                     .map(|blur| blur.text.display().to_string()),
             ),
+            (
+                "--mask",
+                self.mask.as_ref().map(|file| file.display().to_string()),
+            ),
+            ("--nodata", self.nodata.map(|level| format!("{level:?}"))),
             ("--color-space", unusual(self.color_space)),
             (
                 "--tolerance",
@@ -149,6 +188,7 @@ impl Options {
             .filter_map(|(flag, value)| Some([flag.into(), value?]));
         pairs
             .flatten()
+            .chain(self.despeckle.then(|| "--despeckle".into()))
             .chain(self.input.strip.then(|| "--strip".into()))
             .collect()
     }

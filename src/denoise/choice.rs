@@ -6,7 +6,7 @@ use super::Denoiser;
 use super::settings::not_negative;
 use crate::Result;
 use crate::path::Monitor;
-use crate::select::{DIGITS, NoiseModel, RiskEstimator, Subject, least_risk};
+use crate::select::{DIGITS, NoiseModel, RiskEstimator, Subject, is_speckled, least_risk};
 use crate::text::rounded;
 
 /// The chroma factor where the picture gives no reason for another. It suits white noise on photos.
@@ -20,6 +20,10 @@ const MOST_CHROMA: f64 = 8.0;
 const LUMA_GUESS: f64 = 0.6;
 /// The same for chroma, which has less detail to lose.
 const CHROMA_GUESS: f64 = 1.4;
+
+/// The best weight against outliers is near this, whatever their size. `tv` removes a square of four
+/// specks from ρ = 1/2 on, and one of nine from 3/4.
+const OUTLIER_GUESS: f64 = 0.55;
 
 /// Estimates that are made once, when first needed.
 #[derive(Default)]
@@ -52,6 +56,15 @@ impl Denoiser<'_> {
                 .filter(|&gain| gain > 0.0);
             gains.clone().sum::<f64>() / gains.count().max(1) as f64
         })
+    }
+
+    /// Whether the picture is plainly full of specks that these settings will leave in it. Then
+    /// [`Noise::Impulse`](crate::Noise::Impulse) or [`Settings::despeckle`](super::Settings::despeckle)
+    /// would do better.
+    pub fn leaves_specks(&self) -> bool {
+        self.settings.noise.traits().quadratic
+            && !self.settings.despeckle
+            && is_speckled(&self.pages[self.pages.len() / 2], self.range)
     }
 
     /// The chroma planes' weight, as a multiple of ρ. It is 1 where there are no such planes.
@@ -158,7 +171,17 @@ impl Denoiser<'_> {
             .as_ref()
             .map_or(1.0, |kernel| norm(kernel.values()));
         let estimator = RiskEstimator::new(&subject, models, planes);
-        least_risk(guess * passed * natural.fold(0.0, f64::max), || {
+        let guess = match subject.loss.noise.traits().outliers {
+            true => OUTLIER_GUESS,
+            false => guess * passed * natural.fold(0.0, f64::max),
+        };
+        // A voxel has more differences than a pixel, so each needs less weight.
+        let between_pages = if self.pages.len() > 1 {
+            subject.z_weight
+        } else {
+            0.0
+        };
+        least_risk(guess * 2.0 / (2.0 + between_pages), || {
             let mut risk = estimator.descent()?;
             Ok(move |rho| monitor.report(rho, 0, 0.0).and_then(|()| risk(rho)))
         })
@@ -166,7 +189,7 @@ impl Denoiser<'_> {
 
     fn weighted_planes(&self, chroma: f64) -> Vec<(usize, f64)> {
         let planes = [1.0, chroma, chroma].into_iter().enumerate();
-        planes.take(self.picture.channels()).collect()
+        planes.take(self.picture().channels()).collect()
     }
 
     fn noise_models(&self) -> &[NoiseModel] {
@@ -181,7 +204,8 @@ impl Denoiser<'_> {
 
     pub(super) fn subject(&self) -> Subject<'_> {
         Subject {
-            picture: self.picture,
+            pages: &self.pages,
+            z_weight: self.settings.z_weight.unwrap_or(1.0),
             range: self.range,
             space: self.settings.space(),
             model: self.settings.model,

@@ -5,7 +5,10 @@ use rayon::prelude::*;
 use super::settings::not_negative;
 use super::tally::Tally;
 use super::{Denoised, Denoiser};
-use crate::path::{self, Estimate, Knot, Method, Monitor, PlanePath, Problem, Progress};
+use crate::grid::Plane;
+use crate::path::{
+    self, Estimate, Knot, Method, Monitor, PlanePath, Problem, Progress, VolumePath,
+};
 use crate::{Error, Result};
 
 /// The most pixels at which the planes are solved side by side. Larger planes keep every thread
@@ -20,12 +23,27 @@ pub struct Path<'a> {
     /// The weight of the last picture.
     reached: f64,
     /// Each plane's solver, once it is needed.
-    planes: Vec<Option<Box<dyn PlanePath>>>,
+    planes: Vec<Option<Solver<'a>>>,
+}
+
+/// The solver of one plane of a picture, or of every page of a volume.
+enum Solver<'a> {
+    Picture(Box<dyn PlanePath>),
+    Volume(Box<VolumePath<'a>>),
+}
+
+impl Solver<'_> {
+    fn knots(&self) -> &[Knot] {
+        match self {
+            Self::Picture(path) => path.knots(),
+            Self::Volume(_) => &[],
+        }
+    }
 }
 
 impl<'a> Path<'a> {
     pub(super) fn new(denoiser: &'a Denoiser<'a>, start: Option<f64>) -> Self {
-        let planes = (0..denoiser.picture.channels()).map(|_| None).collect();
+        let planes = (0..denoiser.picture().channels()).map(|_| None).collect();
         Self {
             denoiser,
             start,
@@ -57,7 +75,16 @@ impl<'a> Path<'a> {
         knots
     }
 
-    /// Without `keep`, each plane's solver is freed as soon as it is done.
+    /// The planes of page `z` of a volume, at the last weight.
+    pub(super) fn planes_of_page(&self, z: usize) -> Vec<Plane> {
+        let page = |solver: &Solver| match solver {
+            Solver::Picture(_) => None,
+            Solver::Volume(path) => Some(path.page(z)),
+        };
+        self.planes.iter().flatten().filter_map(page).collect()
+    }
+
+    /// Without `keep`, each plane's solver is freed as soon as it is done, but for a volume's pages.
     pub(super) fn solve(&mut self, rho: f64, keep: bool) -> Result<Denoised> {
         not_negative("ρ", rho)?;
         if rho > self.reached {
@@ -69,7 +96,7 @@ impl<'a> Path<'a> {
         self.reached = rho;
 
         let (denoiser, start) = (self.denoiser, self.start);
-        let (picture, settings) = (denoiser.picture, &denoiser.settings);
+        let picture = denoiser.picture();
         let (count, coverage) = (picture.channels() as f64, denoiser.subject().share());
         // Grey stored as RGB has no chroma to share the tolerance with.
         let sharing = if coverage == 1.0 && !denoiser.is_grey() {
@@ -81,26 +108,43 @@ impl<'a> Path<'a> {
         let weights: Vec<_> = (0..picture.channels())
             .map(|index| denoiser.weight(index))
             .collect();
-        let tally = Tally::new(denoiser.monitor, &self.planes);
+        let knots = |plane: &Option<Solver>| plane.as_ref().map_or(0, |plane| plane.knots().len());
+        let tally = Tally::new(denoiser.monitor, self.planes.iter().map(knots));
 
-        let solve_plane = |(index, slot): (usize, &mut Option<Box<dyn PlanePath>>)| {
+        let solve_plane = |(index, slot): (usize, &mut Option<Solver<'a>>)| {
             let weigh = |rho: f64| (weights[index] * rho).min(f64::MAX);
-            let mut plane = match slot.take() {
-                Some(plane) => plane,
-                None => path::follow(Problem {
+            let mut plane = match (slot.take(), denoiser.volume_problem(index)) {
+                (Some(plane), _) => plane,
+                (None, Some(volume)) => {
+                    let shown = denoiser.shown..denoiser.shown + 1;
+                    Solver::Volume(Box::new(VolumePath::new(volume, shown)))
+                }
+                (None, None) => Solver::Picture(path::follow(Problem {
                     start: start.map(weigh),
                     ..denoiser.problem(index)
-                })?,
+                })?),
             };
             let listener = |progress: Progress| {
                 tally.report(index, rho.max(progress.rho / weights[index]), progress)
             };
-            let estimate = plane.descend(weigh(rho), tolerance, Monitor(&listener))?;
+            let path: &mut dyn PlanePath = match &mut plane {
+                Solver::Picture(path) => &mut **path,
+                Solver::Volume(path) => &mut **path,
+            };
+            let estimate = path.descend(weigh(rho), tolerance, Monitor(&listener))?;
             tally.finish(index, plane.knots().len());
-            *slot = keep.then_some(plane);
+            *slot = match plane {
+                _ if keep => Some(plane),
+                Solver::Picture(_) => None,
+                Solver::Volume(mut path) => {
+                    path.finish();
+                    Some(Solver::Volume(path))
+                }
+            };
             Ok(estimate)
         };
-        let estimates: Vec<Estimate> = if picture.width() * picture.height() <= SIDE_BY_SIDE {
+        let pixels = picture.width() * picture.height() * denoiser.pages.len();
+        let estimates: Vec<Estimate> = if pixels <= SIDE_BY_SIDE {
             self.planes
                 .par_iter_mut()
                 .enumerate()
@@ -129,15 +173,9 @@ impl<'a> Path<'a> {
             } else {
                 Method::Iterative
             },
-            picture: if rho == 0.0 && settings.blur.is_none() {
-                // The way through the colour basis would round wide samples.
-                settings
-                    .depth
-                    .map_or_else(|| picture.clone(), |depth| picture.at_depth(depth))
-            } else {
-                let planes: Vec<_> = estimates.into_iter().map(|plane| plane.image).collect();
-                picture.with_planes(&planes, settings.space(), settings.depth)
-            },
+            picture: denoiser.assemble(denoiser.shown, rho, || {
+                estimates.into_iter().map(|plane| plane.image).collect()
+            }),
         })
     }
 }

@@ -1,9 +1,15 @@
 //! The options of a run.
 
+use std::ops::RangeInclusive;
+
 use crate::grid::blur::Kernel;
 use crate::path::{Loss, Model, Noise};
-use crate::picture::{ColorSpace, Depth};
+use crate::picture::{ColorSpace, Depth, Observed, Picture};
+use crate::select::Specks;
 use crate::{Error, Result};
+
+/// The weights between pages that are served. The steps of a solve grow in proportion to a large one.
+const Z_WEIGHTS: RangeInclusive<f64> = 1e-6..=1e3;
 
 /// Everything but the picture and the weight. Start from [`Settings::default`].
 ///
@@ -23,8 +29,8 @@ pub struct Settings {
     pub tolerance: Option<f64>,
     /// The chroma planes' weight, as a multiple of ρ. Default: estimated from the picture.
     pub chroma: Option<f64>,
-    /// The planes of a colour picture. Default: [`ColorSpace::Opponent`]. Poisson noise is always
-    /// solved in RGB, because its loss changes with the basis.
+    /// The planes of a colour picture. Default: [`ColorSpace::Opponent`]. Poisson and impulse noise
+    /// are always solved in RGB, because their losses change with the basis.
     pub color_space: ColorSpace,
     /// The standard deviation of the noise. Default: estimated from the picture.
     pub sigma: Option<f64>,
@@ -33,10 +39,22 @@ pub struct Settings {
     /// How many knots [`Model::Lasso`] traces in each plane before it turns to the fixed-ρ solver.
     /// Default: as many as take a few seconds at the picture's size.
     pub max_knots: Option<usize>,
+    /// Samples of this level are missing. It is the number as stored, such as −9999, and not on the
+    /// scale of 0 to 1. NaN, the infinities and the file's own no-data value are always missing.
+    ///
+    /// A pixel with a missing sample comes out unchanged, and has no effect on any other.
+    pub nodata: Option<f64>,
+    /// The pixels that are not black in this picture are filled from their surroundings.
+    pub mask: Option<Picture>,
+    /// Whether to replace hot and dead pixels, and salt and pepper, before anything else is done.
+    /// Stars and lines that are wider than a pixel stay. Default: no.
+    pub despeckle: bool,
+    /// In a volume, the weight of the differences between pages. Default: 1.
+    pub z_weight: Option<f64>,
 }
 
 impl Settings {
-    /// Checks that each value is in range.
+    /// Checks that each value is in range, and that they combine.
     ///
     /// # Errors
     /// [`Error::Setting`], which names the first value that is not.
@@ -46,6 +64,20 @@ impl Settings {
                 "the tolerance must be a finite number above 0, not {tolerance}"
             )));
         }
+        if let Some(weight) = self.z_weight.filter(|weight| !Z_WEIGHTS.contains(weight)) {
+            let (least, most) = Z_WEIGHTS.into_inner();
+            return Err(Error::Setting(format!(
+                "the z weight must be from {least} to {most}, not {weight}"
+            )));
+        }
+        let traits = self.noise.traits();
+        if !traits.smooth {
+            self.model
+                .serves(&format!("{} noise", traits.name), &self.loss())?;
+        }
+        if self.mask.is_some() {
+            self.model.serves("a mask", &self.loss())?;
+        }
         self.chroma
             .map_or(Ok(()), |chroma| not_negative("the chroma factor", chroma))?;
         self.sigma.map_or(Ok(()), |sigma| not_negative("σ", sigma))
@@ -54,6 +86,22 @@ impl Settings {
     /// A generous estimate of the bytes that a solve takes at its peak, for each pixel of a picture.
     pub fn bytes_per_pixel(&self) -> u64 {
         self.model.bytes_per_pixel(&self.loss())
+    }
+
+    /// `picture` with its holes found, and its specks removed if that is asked for.
+    pub(crate) fn observe<'a>(&self, picture: &'a Picture) -> Result<Observed<'a>> {
+        let mut observed = Observed::new(picture, self.nodata);
+        if observed.holes().is_some() {
+            self.model.serves("missing pixels", &self.loss())?;
+        }
+        if let Some(mask) = &self.mask {
+            observed = observed.masked(mask)?;
+        }
+        Ok(match (self.despeckle, self.noise.traits().counts) {
+            (false, _) => observed,
+            (true, false) => Specks::Isolated.remove(observed),
+            (true, true) => Specks::AmongCounts.remove(observed),
+        })
     }
 
     pub(crate) fn loss(&self) -> Loss {

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
 
-use crate::path::{Monitor, PlanePath, Progress};
+use crate::path::{Monitor, Progress};
 
 pub(super) struct Tally<'a> {
     monitor: Monitor<'a>,
@@ -12,10 +12,8 @@ pub(super) struct Tally<'a> {
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(monitor: Monitor<'a>, planes: &[Option<Box<dyn PlanePath>>]) -> Self {
-        let knots = planes
-            .iter()
-            .map(|plane| plane.as_ref().map_or(0, |plane| plane.knots().len()));
+    /// For planes that have passed so many `knots` each.
+    pub fn new(monitor: Monitor<'a>, knots: impl Iterator<Item = usize>) -> Self {
         Self {
             monitor,
             planes: Mutex::new(knots.map(|knots| (knots, 0.0)).collect()),

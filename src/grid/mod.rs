@@ -3,6 +3,7 @@
 pub(crate) mod blur;
 pub(crate) mod cosine;
 pub(crate) mod factor;
+pub(crate) mod holes;
 pub(crate) mod lanes;
 mod laplacian;
 mod plane;

@@ -15,6 +15,7 @@ pub(crate) use monitor::Monitor;
 pub use monitor::Progress;
 pub use problem::Model;
 pub(crate) use problem::Problem;
+pub(crate) use tv::{Source, Volume, VolumePath};
 
 use serde::Serialize;
 

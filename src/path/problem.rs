@@ -1,9 +1,13 @@
 //! What is minimised for one plane, short of the weight.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
 use super::Loss;
 use crate::grid::Plane;
+use crate::grid::holes::Holes;
+use crate::{Error, Result};
 
 /// The penalty that the weight ρ multiplies.
 ///
@@ -23,6 +27,27 @@ pub enum Model {
 }
 
 impl Model {
+    /// Refuses a `feature` of the local solvers with the lasso or a blur, whose solvers work under
+    /// the cosine transform and need a whole plane and a smooth loss.
+    pub(crate) fn serves(self, feature: &str, loss: &Loss) -> Result<()> {
+        let other = match (self, &loss.blur) {
+            (Self::Lasso, _) => "the lasso",
+            (_, Some(_)) => "a blur",
+            (Self::Tv | Self::Isotropic, None) => return Ok(()),
+        };
+        Err(Error::Setting(format!(
+            "{other} cannot be combined with {feature}"
+        )))
+    }
+
+    /// The least weight at which the dual problem allows this flow out of one pixel.
+    pub(super) fn dual_norm<const AXES: usize>(self, flow: [f64; AXES]) -> f64 {
+        match self {
+            Self::Isotropic => flow.into_iter().fold(0.0, f64::hypot),
+            Self::Tv | Self::Lasso => flow.into_iter().map(f64::abs).fold(0.0, f64::max),
+        }
+    }
+
     /// The peak memory of a solve, with room to spare over that measured on 12 megapixels in colour.
     pub(crate) fn bytes_per_pixel(self, loss: &Loss) -> u64 {
         match self {
@@ -35,8 +60,9 @@ impl Model {
 /// One plane's problem.
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
-    /// The input `w`. Every value is finite.
+    /// The input `w`. Every value is finite, and those in holes are within the range of the data.
     pub observed: Plane,
+    pub holes: Option<Arc<Holes>>,
     pub model: Model,
     pub loss: Loss,
     /// How many knots the lasso may trace; `None` chooses from the plane's size.
@@ -49,6 +75,7 @@ impl Problem {
     pub fn new(observed: Plane, model: Model, loss: Loss) -> Self {
         Self {
             observed,
+            holes: None,
             model,
             loss,
             max_knots: None,

@@ -37,7 +37,9 @@ impl Picture {
     /// # Errors
     /// If there is not one finite sample for each pixel.
     pub fn with_alpha(self, alpha: impl Into<Samples>) -> Result<Self> {
-        let alpha = Self::new(self.width, self.height, 1, alpha)?.samples;
+        let alpha = Self::new(self.width, self.height, 1, alpha)?;
+        alpha.check_finite()?;
+        let alpha = alpha.samples;
         if u32::try_from(alpha.count()).is_err() {
             return Err(Error::Picture(
                 "a picture with alpha has under 2³² pixels".into(),

@@ -93,7 +93,7 @@ impl Picture {
     }
 
     /// The least and the greatest visible sample, on the scale of 0 to 1.
-    pub(crate) fn range(&self) -> (f64, f64) {
+    pub(super) fn visible_range(&self) -> (f64, f64) {
         if self.stand_ins().next().is_none() {
             return typed!(&self.samples, samples => extremes(samples));
         }

@@ -5,7 +5,7 @@ use rand_distr::{Poisson, StandardNormal};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
-use super::{ColorSpace, Depth, Picture};
+use super::{ColorSpace, Depth, Observed, Picture};
 use crate::grid::Plane;
 use crate::grid::blur::{Blur, Kernel};
 use crate::{Error, Result};
@@ -30,7 +30,7 @@ pub struct Degradation {
 }
 
 impl Picture {
-    /// This picture blurred, and with independent noise in each sample.
+    /// This picture blurred, and with independent noise in each sample that is not missing.
     ///
     /// ```
     /// # use tvpath::{Degradation, Picture};
@@ -47,10 +47,11 @@ impl Picture {
     /// a negative pixel.
     pub fn degraded(&self, degradation: &Degradation) -> Result<Self> {
         degradation.validate(self)?;
+        let observed = Observed::new(self, None);
         let blur = degradation.blur.as_ref().map(Blur::new);
         let mut seeds = Pcg64::seed_from_u64(degradation.seed);
         let degrade = |channel| {
-            let mut plane = self.plane(ColorSpace::Rgb, channel);
+            let mut plane = observed.plane(ColorSpace::Rgb, channel);
             if let Some(blur) = &blur {
                 blur.apply(&plane.clone(), &mut plane);
             }
@@ -58,8 +59,14 @@ impl Picture {
             plane
         };
         let planes: Vec<_> = (0..self.channels).map(degrade).collect();
-        let degraded = self.with_planes(&planes, ColorSpace::Rgb, degradation.depth);
-        degraded.check_finite().map(|()| degraded)
+        if planes
+            .iter()
+            .flat_map(Plane::values)
+            .any(|value| !value.is_finite())
+        {
+            return Err(Error::Picture("the noise makes a sample overflow".into()));
+        }
+        Ok(observed.with_planes(&planes, ColorSpace::Rgb, degradation.depth))
     }
 }
 

@@ -25,10 +25,11 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// A picture of 1 or 3 `channels`, from interleaved `samples`, row after row.
+    /// A picture of 1 or 3 `channels`, from interleaved `samples`, row after row. A sample that is
+    /// not finite is missing: see [`Settings::nodata`](crate::Settings::nodata).
     ///
     /// # Errors
-    /// If the picture is empty, the samples do not fill it, or one of them is not finite.
+    /// If the picture is empty, or the samples do not fill it.
     pub fn new(
         width: usize,
         height: usize,
@@ -50,7 +51,7 @@ impl Picture {
                 samples.count()
             )));
         }
-        let picture = Self {
+        Ok(Self {
             width,
             height,
             channels,
@@ -59,9 +60,7 @@ impl Picture {
             bands: Vec::new(),
             absent: None,
             metadata: Arc::default(),
-        };
-        picture.check_finite()?;
-        Ok(picture)
+        })
     }
 
     /// The number of columns.

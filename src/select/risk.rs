@@ -12,17 +12,21 @@
 //! Under a blur the formula holds for `Ku`, whose error hardly feels the fine detail that deblurring
 //! is about. So every term is first sharpened by `(KᵀK + λ)^-½`, which makes it the error of `u`
 //! at the frequencies that the blur has not erased.
+//!
+//! Specks have no finite variance to speak of. Under their loss, the `w` of the first term is the
+//! input with its specks filled in.
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
 use super::tiles::Tiles;
-use super::{NoiseModel, Subject};
+use super::{NoiseModel, Specks, Subject};
 use crate::Result;
 use crate::grid::Plane;
 use crate::grid::cosine::{Cosine, Spectrum};
-use crate::path::{self, Monitor, PlanePath, Problem};
+use crate::path::{self, Monitor, PlanePath, Problem, Source, VolumePath};
+use crate::picture::Observed;
 
 /// The step `ε`. It stands well clear of the solvers' error, yet adds only 3% to the noise.
 const PROBE_STEP: f64 = 0.25;
@@ -36,27 +40,40 @@ const SHARPENING_FLOOR: f64 = 1e-2;
 /// Some planes of a sample of the picture, ready to have their risk estimated.
 pub(crate) struct RiskEstimator<'a> {
     subject: &'a Subject<'a>,
+    tiles: Tiles<'a>,
     patches: Vec<Patch>,
-    tiles: usize,
-    rim: [usize; 2],
     cosine: Cosine<f64>,
     sharpening: Option<Spectrum<f64>>,
 }
 
-/// One plane of one tile.
+/// One plane of one tile. The pages of a volume lie one below the other.
 struct Patch {
-    observed: Plane,
+    tile: usize,
+    /// `w` and `w + εb`.
+    inputs: [Plane; 2],
+    /// `w` without specks, if the loss expects any.
+    despeckled: Option<Plane>,
     probe: Plane,
+    /// Each pixel's share in a mean. It is 0 in the rim and in holes.
+    shares: Plane,
+    page_height: usize,
     /// The multiple of ρ that weighs this plane.
     weight: f64,
     tolerance: f64,
 }
 
+impl Source for Patch {
+    fn page(&self, input: usize, z: usize) -> Plane {
+        let (input, height) = (&self.inputs[input], self.page_height);
+        Plane::from_fn(input.width(), height, |x, y| input[(x, z * height + y)])
+    }
+}
+
 impl<'a> RiskEstimator<'a> {
     /// An estimator for `planes`, each given by its number and the multiple of ρ that weighs it.
     pub fn new(subject: &'a Subject<'a>, models: &[NoiseModel], planes: &[(usize, f64)]) -> Self {
-        let Tiles { parts, rim } = Tiles::of(subject);
-        let (width, height) = (parts[0].width(), parts[0].height());
+        let (tiles, traits) = (Tiles::of(subject), subject.loss.noise.traits());
+        let (width, height) = (tiles.parts[0][0].width(), tiles.parts[0][0].height());
         let cosine = Cosine::new(width, height);
         let sharpening = subject.loss.blur.as_ref().map(|kernel| {
             let power = kernel.power(width, height);
@@ -68,22 +85,35 @@ impl<'a> RiskEstimator<'a> {
             let colouring = cosine.spectrum(|x, y, _| {
                 spectrum((x as f64 / width as f64).hypot(y as f64 / height as f64)).sqrt()
             });
-            patches.par_extend(parts.par_iter().enumerate().map(|(number, part)| {
-                let observed = part.plane(subject.space, plane);
-                let mut probe = signs(width, height, number as u64);
-                cosine.filter(&mut probe, &colouring);
-                if subject.loss.noise.traits().counts {
+            patches.par_extend(tiles.parts.par_iter().enumerate().map(|(tile, pages)| {
+                let plane_of = |page: &Observed| page.plane(subject.space, plane);
+                let observed = stacked(pages.iter().map(plane_of));
+                let mut probe = stacked(pages.iter().enumerate().map(|(z, page)| {
+                    let mut probe = signs(width, height, (tile * pages.len() + z) as u64);
+                    cosine.filter(&mut probe, &colouring);
+                    page.holes().inspect(|holes| holes.clear(&mut probe, 0.0));
+                    probe
+                }));
+                if traits.counts {
                     scale_to_counts(&mut probe, &observed, models[plane].light.pedestal);
                 }
-                let (low, high) = part.range();
+                let despeckled = |page: &Observed| plane_of(&Specks::Any.remove(page.borrowed()));
+                let (low, high) = Observed::joint_range(pages);
                 // Without noise there is no probe to resolve, and the usual accuracy will do.
-                let tolerance = match models[plane].variance() {
-                    0.0 => ((high - low) / 512.0).max(f64::MIN_POSITIVE),
-                    variance => (TOLERANCE * variance.sqrt()).max(LEAST_TOLERANCE * (high - low)),
+                let usual = ((high - low) / 512.0).max(f64::MIN_POSITIVE);
+                let tolerance = match models[plane].variance().sqrt() {
+                    0.0 => usual,
+                    sigma if traits.outliers => (TOLERANCE * sigma).max(usual),
+                    sigma => (TOLERANCE * sigma).max(LEAST_TOLERANCE * (high - low)),
                 };
+                let perturbed = combine(&observed, &probe, |w, b| w + PROBE_STEP * b);
                 Patch {
-                    observed,
+                    tile,
+                    inputs: [observed, perturbed],
+                    despeckled: (traits.outliers).then(|| stacked(pages.iter().map(despeckled))),
                     probe,
+                    shares: shares(pages, tiles.rim),
+                    page_height: height,
                     weight,
                     tolerance,
                 }
@@ -91,9 +121,8 @@ impl<'a> RiskEstimator<'a> {
         }
         Self {
             subject,
+            tiles,
             patches,
-            tiles: parts.len(),
-            rim,
             cosine,
             sharpening,
         }
@@ -101,43 +130,53 @@ impl<'a> RiskEstimator<'a> {
 
     /// A function from ρ to the planes' part of the picture's risk. Each ρ must be below the last.
     pub fn descent(&self) -> Result<impl FnMut(f64) -> Result<f64>> {
-        let start = |patch: &Patch| {
-            let perturbed = combine(&patch.observed, &patch.probe, |w, b| w + PROBE_STEP * b);
-            Ok([
-                self.follow(patch.observed.clone())?,
-                self.follow(perturbed)?,
-            ])
-        };
+        let start = |patch| Ok([self.follow(patch, 0)?, self.follow(patch, 1)?]);
         let mut paths: Vec<_> = self.patches.par_iter().map(start).collect::<Result<_>>()?;
         Ok(move |rho: f64| {
             let patches = self.patches.par_iter().zip(&mut paths);
             let risks = patches.map(|(patch, paths)| self.risk(patch, paths, rho));
             let total: f64 = risks.collect::<Result<Vec<_>>>()?.iter().sum();
-            Ok(self.subject.share() * total / self.tiles as f64)
+            Ok(self.subject.share() * total / self.tiles.parts.len() as f64)
         })
     }
 
-    fn follow(&self, observed: Plane) -> Result<Box<dyn PlanePath>> {
-        let Subject { model, loss, .. } = self.subject;
+    /// The path of one of the inputs of `patch`.
+    fn follow<'p>(&self, patch: &'p Patch, input: usize) -> Result<Box<dyn PlanePath + 'p>> {
+        let (subject, pages) = (self.subject, &self.tiles.parts[patch.tile]);
+        if pages.len() > 1 {
+            let volume = subject.volume(pages, patch, input);
+            return Ok(Box::new(VolumePath::new(volume, 0..pages.len())));
+        }
+        let observed = patch.inputs[input].clone();
         path::follow(Problem {
+            holes: pages[0].holes().cloned(),
             max_knots: Some(0),
-            ..Problem::new(observed, *model, loss.clone())
+            ..Problem::new(observed, subject.model, subject.loss.clone())
         })
     }
 
-    fn risk(&self, patch: &Patch, paths: &mut [Box<dyn PlanePath>; 2], rho: f64) -> Result<f64> {
-        let fit = |path: &mut Box<dyn PlanePath>| -> Result<Plane> {
+    fn risk(
+        &self,
+        patch: &Patch,
+        paths: &mut [Box<dyn PlanePath + '_>; 2],
+        rho: f64,
+    ) -> Result<f64> {
+        let fit = |path: &mut dyn PlanePath| -> Result<Plane> {
             let rho = (patch.weight * rho).min(f64::MAX);
             let image = path.descend(rho, patch.tolerance, Monitor::SILENT)?.image;
             Ok(self.subject.loss.blurred(&image).into_owned())
         };
         let [plain, perturbed] = paths;
-        let (plain, perturbed) = rayon::join(|| fit(plain), || fit(perturbed));
+        let (plain, perturbed) = rayon::join(|| fit(&mut **plain), || fit(&mut **perturbed));
         let (plain, perturbed) = (plain?, perturbed?);
-        let residual = self.sharpened(combine(&plain, &patch.observed, |u, w| u - w));
+        let observed = patch.despeckled.as_ref().unwrap_or(&patch.inputs[0]);
+        let residual = self.sharpened(combine(&plain, observed, |u, w| u - w));
         let response = self.sharpened(combine(&perturbed, &plain, |v, u| (v - u) / PROBE_STEP));
         let probe = self.sharpened(patch.probe.clone());
-        let mean = |a, b| self.mean_product(a, b);
+        let mean = |a: &Plane, b: &Plane| -> f64 {
+            let pixels = a.values().iter().zip(b.values()).zip(patch.shares.values());
+            pixels.map(|((a, b), share)| a * b * share).sum()
+        };
         Ok(mean(&residual, &residual) - mean(&probe, &probe) + 2.0 * mean(&probe, &response))
     }
 
@@ -147,20 +186,30 @@ impl<'a> RiskEstimator<'a> {
         }
         plane
     }
+}
 
-    /// The mean of `a·b` within the rim.
-    fn mean_product(&self, a: &Plane, b: &Plane) -> f64 {
-        let [left, top] = self.rim;
-        let (columns, rows) = (left..a.width() - left, top..a.height() - top);
-        let count = columns.len() * rows.len();
-        let of_row = |y| -> f64 {
-            let pairs = a.row(y)[columns.clone()]
-                .iter()
-                .zip(&b.row(y)[columns.clone()]);
-            pairs.map(|(a, b)| a * b).sum()
-        };
-        rows.map(of_row).sum::<f64>() / count as f64
+/// Pages of one size, one below the other.
+fn stacked(pages: impl Iterator<Item = Plane>) -> Plane {
+    let (mut width, mut values) = (1, Vec::new());
+    for page in pages {
+        width = page.width();
+        values.extend_from_slice(page.values());
     }
+    Plane::new(width, values.len() / width, values)
+}
+
+/// Equal shares for the pixels that are neither in the `rim` nor holes.
+fn shares(pages: &[Observed], rim: [usize; 3]) -> Plane {
+    let size = [pages[0].width(), pages[0].height(), pages.len()];
+    let inside = |axis: usize, place| (rim[axis]..size[axis] - rim[axis]).contains(&place);
+    let judged = stacked(pages.iter().enumerate().map(|(z, page)| {
+        let is_judged = |x, y| f64::from(inside(0, x) && inside(1, y) && inside(2, z));
+        let mut judged = Plane::from_fn(size[0], size[1], is_judged);
+        page.holes().inspect(|holes| holes.clear(&mut judged, 0.0));
+        judged
+    }));
+    let share = judged.values().iter().sum::<f64>().max(1.0).recip();
+    judged.map(|judged| share * judged)
 }
 
 /// White noise of ±1, which estimates a trace with the least scatter.

@@ -6,10 +6,10 @@ use tvpath::{ColorSpace, Denoiser, Kernel, Model, Noise, Picture, Settings};
 
 use crate::{assert_near, oracle, rms, scene, settings, solve};
 
-const MODELS: [Model; 2] = [Model::Tv, Model::Isotropic];
+pub const MODELS: [Model; 2] = [Model::Tv, Model::Isotropic];
 
 /// How far the interior-point solver itself may be from the minimiser.
-const ORACLE_ERROR: f64 = 2e-6;
+pub const ORACLE_ERROR: f64 = 2e-6;
 
 #[test]
 fn the_bound_covers_the_distance_from_an_independent_solve() {
@@ -35,32 +35,6 @@ fn the_bound_covers_the_distance_from_an_independent_solve() {
             assert!(
                 error <= bound + ORACLE_ERROR && bound <= tolerance,
                 "seed {seed}: {error} > {bound}"
-            );
-        }
-    }
-}
-
-#[test]
-fn the_bound_holds_across_strips_and_bands_and_for_every_engine() {
-    let mut random = Pcg64::seed_from_u64(2);
-    for seed in 0..30 {
-        let picture = scene(
-            random.random_range(15..=70),
-            random.random_range(30..=140),
-            1,
-            seed,
-        );
-        let (model, rho) = (
-            MODELS[seed as usize % 2],
-            [0.03, 0.4, 4.0][seed as usize % 3],
-        );
-        let tight = solve(&picture, &settings(model, Some(2e-5)), rho);
-        for tolerance in [Some(0.05), None] {
-            let loose = solve(&picture, &settings(model, tolerance), rho);
-            let allowed = loose.error_bound.unwrap() + tight.error_bound.unwrap();
-            assert!(
-                rms(&loose.picture.values(), &tight.picture.values()) <= allowed,
-                "seed {seed}"
             );
         }
     }

@@ -1,14 +1,17 @@
 //! The denoiser against the truth: reference values, an independent solver, and known answers.
 
 mod bounds;
+mod holes;
 mod oracle;
 mod reference;
+mod specks;
 mod values;
+mod volumes;
 mod walks;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use tvpath::{Denoised, Denoiser, Model, Picture, Settings};
+use tvpath::{Denoised, Denoiser, Kernel, Model, Noise, Picture, Settings};
 
 fn settings(model: Model, tolerance: Option<f64>) -> Settings {
     let mut settings = Settings::default();

@@ -4,7 +4,8 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{
     DefaultSettingsBuilder, DefaultSolver, IPSolver, SolverStatus, SupportedConeT,
 };
-use tvpath::{Kernel, Model, Noise, Picture, Settings};
+
+use super::{Kernel, Model, Noise, Picture, Settings};
 
 /// A linear form of the variables.
 type Form = Vec<(usize, f64)>;
@@ -43,11 +44,15 @@ impl Program {
         let n = self.cost.len();
         let ones = vec![1.0; self.squared.len()];
         let hessian = CscMatrix::new_from_triplets(n, n, self.squared.clone(), self.squared, ones);
-        let mut dense = vec![vec![0.0; n]; self.rows.len()];
-        for (row, (form, _)) in dense.iter_mut().zip(&self.rows) {
-            form.iter()
-                .for_each(|&(column, value)| row[column] -= value);
+        let (mut rows, mut columns, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        for (row, (form, _)) in self.rows.iter().enumerate() {
+            for &(column, value) in form {
+                rows.push(row);
+                columns.push(column);
+                values.push(-value);
+            }
         }
+        let matrix = CscMatrix::new_from_triplets(self.rows.len(), n, rows, columns, values);
         let constants: Vec<_> = self.rows.iter().map(|row| row.1).collect();
         let settings = DefaultSettingsBuilder::default()
             .verbose(false)
@@ -59,7 +64,7 @@ impl Program {
         let mut solver = DefaultSolver::new(
             &hessian,
             &self.cost,
-            &CscMatrix::from(&dense),
+            &matrix,
             &constants,
             &self.cones,
             settings,
@@ -76,24 +81,52 @@ impl Program {
 
 /// The minimiser and the objective, for a grey picture.
 pub fn minimise(picture: &Picture, settings: &Settings, rho: f64) -> (Vec<f64>, f64) {
-    let (width, height, observed) = (picture.width(), picture.height(), picture.values());
+    minimise_volume(std::slice::from_ref(picture), settings, rho)
+}
+
+/// The same for grey pages. NaN is missing, and the minimiser is 0 there.
+pub fn minimise_volume(pages: &[Picture], settings: &Settings, rho: f64) -> (Vec<f64>, f64) {
+    let picture = &pages[0];
+    let (width, height) = (picture.width(), picture.height());
+    let observed: Vec<_> = pages.iter().flat_map(Picture::values).collect();
+    let mask = settings.mask.as_ref().map(Picture::values);
+    let area = width * height;
+    let is_masked = |pixel: usize| mask.as_ref().is_some_and(|mask| mask[pixel % area] > 0.0);
+    let is_missing = |pixel: usize| observed[pixel].is_nan() && !is_masked(pixel);
     let mut program = Program {
         cost: vec![0.0; observed.len()],
         ..Program::default()
     };
     for (pixel, &w) in observed.iter().enumerate() {
-        let (x, y) = (pixel % width, pixel / width);
-        let neighbours = [(x + 1 < width, pixel + 1), (y + 1 < height, pixel + width)];
-        let inside = neighbours.into_iter().filter(|(inside, _)| *inside);
-        let differences: Vec<Form> = inside
-            .map(|(_, next)| vec![(next, 1.0), (pixel, -1.0)])
+        if is_missing(pixel) {
+            program.squared.push(pixel);
+            continue;
+        }
+        let (x, y) = (pixel % width, pixel / width % height);
+        let neighbours = [
+            (x + 1 < width, pixel + 1, 1.0),
+            (y + 1 < height, pixel + width, 1.0),
+            (
+                pixel + area < observed.len(),
+                pixel + area,
+                settings.z_weight.unwrap_or(1.0),
+            ),
+        ];
+        let differences: Vec<Form> = neighbours
+            .into_iter()
+            .filter(|&(inside, next, _)| inside && !is_missing(next))
+            .map(|(_, next, weight)| vec![(next, weight), (pixel, -weight)])
             .collect();
-        for group in differences.chunks(if settings.model == Model::Isotropic {
-            2
+        let together = if settings.model == Model::Isotropic {
+            3
         } else {
             1
-        }) {
+        };
+        for group in differences.chunks(together) {
             program.penalise(rho, group);
+        }
+        if is_masked(pixel) {
+            continue;
         }
 
         let mut fit = settings
@@ -116,7 +149,10 @@ pub fn minimise(picture: &Picture, settings: &Settings, rho: f64) -> (Vec<f64>, 
             }
         } else {
             let residual = program.variable(0.0);
-            program.squared.push(residual);
+            match settings.noise {
+                Noise::Impulse => program.penalise(1.0, &[vec![(residual, 1.0)]]),
+                _ => program.squared.push(residual),
+            }
             fit.push((residual, -1.0));
             program.require(SupportedConeT::ZeroConeT(1), [(fit, -w)]);
         }

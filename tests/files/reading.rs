@@ -99,7 +99,6 @@ fn a_refusal_names_its_cause() {
         (&read("rgb-scans.jpg")[..400], "truncated"),
         (&read("refused-arithmetic.jpg"), "arithmetic-coded JPEG"),
         (&twelve_bits, "12-bit JPEG"),
-        (&read("refused-nan.tif"), "x = 2, y = 1 is NaN"),
         (b"\0\0\0\x18ftypheic\0\0\0\0mif1heic", "HEIC image; convert"),
         (
             b"\0\0\0\x1cftypavif\0\0\0\0avifmif1miaf",

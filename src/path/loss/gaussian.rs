@@ -7,8 +7,11 @@ pub(in crate::path) struct Gaussian;
 
 impl Term for Gaussian {
     const TRAITS: Traits = Traits {
+        name: "Gaussian",
         quadratic: true,
+        smooth: true,
         counts: false,
+        outliers: false,
         convexity: 0.3,
     };
 
@@ -27,7 +30,7 @@ impl Term for Gaussian {
         1.0
     }
 
-    /// The division depends on `step` alone, so a loop with one step does it once.
+    /// The division depends on `step` alone, so a loop with one step needs none.
     #[inline(always)]
     fn proximal<T: Real>(observed: T, centre: T, step: T) -> T {
         centre + step / (T::one() + step) * (observed - centre)

@@ -1,6 +1,7 @@
 //! The loss `f`: how far a result is from the input.
 
 pub(super) mod gaussian;
+pub(super) mod impulse;
 mod noise;
 pub(super) mod poisson;
 
@@ -35,6 +36,14 @@ impl Loss {
     /// which a blur or a count of zero destroys.
     pub fn proves_distance(&self) -> bool {
         self.is_squared_distance()
+    }
+
+    /// The least and the greatest value that a result may have.
+    pub fn domain(&self) -> [f64; 2] {
+        match self.noise.traits().counts {
+            true => [0.0, f64::INFINITY],
+            false => [f64::NEG_INFINITY, f64::INFINITY],
+        }
     }
 
     /// Checks that the loss is defined for `observed`.
@@ -84,7 +93,11 @@ impl Loss {
 
     /// `∇f(image)`.
     pub fn gradient(&self, observed: &Plane, image: &Plane) -> Plane {
-        let slopes = self.terms(observed, image, Noise::slope);
+        self.adjoint(self.terms(observed, image, Noise::slope))
+    }
+
+    /// `Kᵀ · slopes`.
+    pub fn adjoint(&self, slopes: Plane) -> Plane {
         let Some(kernel) = &self.blur else {
             return slopes;
         };
@@ -98,19 +111,9 @@ impl Loss {
         self.terms(observed, image, Noise::curvature)
     }
 
-    /// The constant image of least loss. A blur keeps constants, so it is the mean for every loss.
+    /// The constant image of least loss, if that is smooth. A blur keeps constants.
     pub fn blank(&self, observed: &Plane) -> Plane {
         Plane::filled(observed.width(), observed.height(), observed.mean())
-    }
-
-    /// The gradient at the blank image, which sums to zero and decides `ρ_max`.
-    pub fn blank_gradient(&self, observed: &Plane) -> Plane {
-        let first = observed.values()[0];
-        if observed.values().iter().all(|&value| value == first) {
-            // Exactly, and also for no counts at all, where the bound u ≥ 0 holds the slope.
-            return observed.map(|_| 0.0);
-        }
-        self.gradient(observed, &self.blank(observed))
     }
 
     fn terms(
@@ -166,18 +169,9 @@ mod tests {
     }
 
     #[test]
-    fn no_constant_is_better_than_the_blank() {
-        for loss in losses() {
-            assert!(loss.blank_gradient(&counts()).mean().abs() < 1e-15);
-            let dark = loss.blank_gradient(&counts().map(|_| 0.0));
-            assert_eq!(dark.values(), [0.0; 6]);
-        }
-    }
-
-    #[test]
     fn the_proximal_point_is_stationary() {
-        for noise in [Noise::Gaussian, Noise::Poisson] {
-            for (observed, centre, step) in [(0.3, 0.8, 0.5), (1e-9, -4.0, 2.0), (0.0, 3.0, 1.0)] {
+        for noise in [Noise::Gaussian, Noise::Poisson, Noise::Impulse] {
+            for (observed, centre, step) in [(0.3, 0.9, 0.5), (1e-9, -4.0, 2.0), (0.0, 3.0, 1.0)] {
                 let fit = noise.proximal(observed, centre, step);
                 assert!((step * noise.slope(observed, fit) + fit - centre).abs() < 1e-13);
             }

@@ -18,6 +18,8 @@ pub enum Noise {
     Gaussian,
     /// Photon counts, with the loss `Σ (Ku − w ln Ku)` over `u ≥ 0`
     Poisson,
+    /// Salt and pepper, dust and dead pixels, with the loss `‖w − u‖₁`
+    Impulse,
 }
 
 /// Evaluates `$body` with `$term` as the [`Term`] of `$noise`. Around a loop, it decides the loss
@@ -33,6 +35,10 @@ macro_rules! with_term {
                 use $crate::path::loss::poisson::Poisson as $term;
                 $body
             }
+            $crate::path::Noise::Impulse => {
+                use $crate::path::loss::impulse::Impulse as $term;
+                $body
+            }
         }
     };
 }
@@ -41,11 +47,18 @@ pub(in crate::path) use with_term;
 /// What the solvers and the choice of ρ need to know of a loss.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Traits {
+    /// The noise, as a message names it.
+    pub name: &'static str,
     /// It is half the sum of squared errors. Then a duality gap proves a distance, the colour basis
     /// may be rotated, and ρ has the samples' unit. Under every other loss ρ is a pure number.
     pub quadratic: bool,
+    /// It has a derivative, which the lasso and a blur need. If not, it must be linear on each side
+    /// of the observed value, and a solve ends on its duality gap.
+    pub smooth: bool,
     /// The samples are counts: none is negative, and their variance grows with their value.
     pub counts: bool,
+    /// Some samples are plain wrong. The noise and the risk are then measured without them.
+    pub outliers: bool,
     /// The strong convexity that the accelerated primal-dual method may count on, for samples
     /// near 1. It is a share of the curvature: the rest damps ripples, which the gap charges for.
     pub convexity: f64,
@@ -65,6 +78,12 @@ pub(in crate::path) trait Term {
 
     /// The fit that minimises `step · term + ½(fit − centre)²`.
     fn proximal<T: Real>(observed: T, centre: T, step: T) -> T;
+
+    /// The constant fit of least loss, for `data` that is not empty. By default it is the mean.
+    fn best_constant(data: impl Iterator<Item = f64>) -> f64 {
+        let (sum, count) = data.fold((0.0, 0.0), |(sum, count), w| (sum + w, count + 1.0));
+        sum / count
+    }
 }
 
 /// The [`Term`], chosen at run time.

@@ -7,8 +7,11 @@ pub(in crate::path) struct Poisson;
 
 impl Term for Poisson {
     const TRAITS: Traits = Traits {
+        name: "Poisson",
         quadratic: false,
+        smooth: true,
         counts: true,
+        outliers: false,
         convexity: 0.15,
     };
 

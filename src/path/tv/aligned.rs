@@ -2,11 +2,10 @@
 
 use std::ops::{Deref, DerefMut};
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use memmap2::MmapMut;
 
 use super::lanes::{LANES, Lanes};
-use crate::grid::Real;
 
 pub(super) const CACHE_LINE: usize = 64;
 /// From this size on, huge pages save more in page faults than they waste at the ends.
@@ -18,13 +17,13 @@ pub(super) enum Aligned<T> {
     Pages(MmapMut),
 }
 
-impl<T: Real> Aligned<T> {
+impl<T: Pod> Aligned<T> {
     pub fn zeros(vectors: usize) -> Self {
         let bytes = vectors * size_of::<Lanes<T>>();
         if let Some(pages) = (bytes >= HUGE_BYTES).then(|| huge_pages(bytes)).flatten() {
             return Self::Pages(pages);
         }
-        let mut values = vec![T::zero(); (vectors + 1) * LANES];
+        let mut values = vec![T::zeroed(); vectors * LANES + CACHE_LINE / size_of::<T>()];
         let start = values.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
         values.truncate(start + vectors * LANES);
         Self::Heap { values, start }
@@ -43,7 +42,7 @@ fn huge_pages(_: usize) -> Option<MmapMut> {
     None
 }
 
-impl<T: Real> Deref for Aligned<T> {
+impl<T: Pod> Deref for Aligned<T> {
     type Target = [Lanes<T>];
 
     #[inline(always)]
@@ -55,7 +54,7 @@ impl<T: Real> Deref for Aligned<T> {
     }
 }
 
-impl<T: Real> DerefMut for Aligned<T> {
+impl<T: Pod> DerefMut for Aligned<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [Lanes<T>] {
         match self {
@@ -72,6 +71,7 @@ mod tests {
     #[test]
     fn every_size_is_aligned_and_zero() {
         for count in [1, 7, HUGE_BYTES / size_of::<Lanes<f32>>() + 3] {
+            assert_eq!(Aligned::<i16>::zeros(count).len(), count);
             let vectors = Aligned::<f32>::zeros(count);
             assert_eq!(vectors.as_ptr().addr() % CACHE_LINE, 0);
             assert!(*vectors == vec![[0.0; LANES]; count]);

@@ -9,31 +9,39 @@ mod chains;
 mod engine;
 mod input;
 mod lanes;
+mod marks;
 mod norm;
+mod optimality;
 mod plan;
 mod primal_dual;
 mod result;
 mod run;
+mod scale;
 mod schedule;
 mod spectral;
 mod terraces;
+#[cfg(test)]
+mod tests;
+mod volume;
+
+pub(crate) use volume::{Source, Volume, VolumePath};
 
 use std::marker::PhantomData;
 
-use super::blank::blank_weight;
+use super::blank::Blank;
 use super::{Estimate, Loss, Method, Model, Monitor, PlanePath, Problem};
 use crate::Result;
-use crate::grid::Plane;
-use certificate::{Candidate, Distance};
-use engine::Engine;
+use crate::grid::{Plane, holes};
+use certificate::Candidate;
 use input::Input;
 use norm::{Anisotropic, Isotropic, Norm};
+use optimality::Distance;
+use plan::Precision;
+use result::Page;
 use run::Run;
 use schedule::Schedule;
 use terraces::Terraces;
 
-/// The least weight that an engine is given. Single precision can still square it.
-const LEAST_WEIGHT: f64 = 1e-18;
 /// The weight, on the engines' scale, above which terraces save more than they cost.
 const TERRACED_WEIGHT: f64 = 2.0;
 
@@ -48,7 +56,8 @@ struct Descent<N> {
     input: Input,
     model: Model,
     loss: Loss,
-    rho_max: Option<f64>,
+    /// The blank image's level and `ρ_max`, once they are needed.
+    blank: Option<(f64, f64)>,
     /// The engine that ran last, which holds the warm start.
     warm: Option<Run>,
     norm: PhantomData<N>,
@@ -58,14 +67,19 @@ impl<N: Norm> PlanePath for Descent<N> {
     fn descend(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<Estimate> {
         // Inside the pool, so that the many short parallel loops need not wake this thread.
         rayon::scope(|_| {
-            let (image, distance) = match self.closed_form(rho) {
-                Some(image) => (image, 0.0),
+            let (image, distance, converged) = match self.closed_form(rho) {
+                Some(image) => (image, 0.0, true),
                 None => self.solve(rho, tolerance, monitor)?,
             };
+            let page = Page {
+                image: &image,
+                holes: self.input.holes.as_deref(),
+            };
+            let loss = page.loss(&self.input.plane, &self.loss);
             Ok(Estimate {
-                objective: result::objective::<N>(&self.input.plane, &self.loss, rho, &image),
+                objective: loss + rho * page.variation::<N>(None),
                 error_bound: self.loss.proves_distance().then_some(distance),
-                converged: distance <= tolerance,
+                converged,
                 method: Method::Iterative,
                 image,
             })
@@ -74,20 +88,12 @@ impl<N: Norm> PlanePath for Descent<N> {
 }
 
 impl<N: Norm> Descent<N> {
-    fn new(
-        Problem {
-            observed,
-            model,
-            loss,
-            ..
-        }: Problem,
-    ) -> Self {
-        let input = Input::new(observed, loss.noise);
+    fn new(problem: Problem) -> Self {
         Self {
-            input,
-            model,
-            loss,
-            rho_max: None,
+            input: Input::new(problem.observed, problem.holes, problem.loss.noise),
+            model: problem.model,
+            loss: problem.loss,
+            blank: None,
             warm: None,
             norm: PhantomData,
         }
@@ -95,79 +101,79 @@ impl<N: Norm> Descent<N> {
 
     /// The minimiser at either end of the path.
     fn closed_form(&mut self, rho: f64) -> Option<Plane> {
-        let Self {
-            input,
-            model,
-            loss,
-            rho_max,
-            ..
-        } = self;
-        if input.low == input.high || (rho == 0.0 && loss.blur.is_none()) {
+        let (input, loss) = (&self.input, &self.loss);
+        let (scale, holes) = (&input.scale, input.holes.as_deref());
+        // At ρ = 0 any fill of a mask is optimal. The engines find the limit of small weights.
+        let is_unchanged = rho == 0.0 && loss.blur.is_none() && scale.summary.masked == 0;
+        if is_unchanged || scale.summary.is_flat() {
             return Some(input.plane.clone());
         }
         // `ρ_max` costs a transform, so it is not asked for at weights that are surely below it.
-        // (Where a blur misleads that test, the engines find the blank image by themselves.)
-        let blank = input.weight(rho) >= input.least_blank_weight / input.unit
-            && rho >= *rho_max.get_or_insert_with(|| blank_weight(&input.plane, *model, loss));
-        blank.then(|| Plane::filled(input.width(), input.height(), input.mean))
+        // Where that test misleads, or missing pixels may cut the plane into parts with levels of
+        // their own, the engines find the blank image by themselves.
+        if scale.weight(rho) < input.least_blank_weight / scale.unit || scale.summary.missing > 0 {
+            return None;
+        }
+        let (level, rho_max) = *self.blank.get_or_insert_with(|| {
+            let blank = Blank::new(loss, || holes::data(&input.plane, holes));
+            (blank.level, blank.weight(&input.plane, holes, self.model))
+        });
+        (rho >= rho_max).then(|| input.plane.map(|_| level))
     }
 
-    /// The minimiser, and the distance from it that was reached.
-    fn solve(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<(Plane, f64)> {
-        let (weight, unit) = (self.input.weight(rho).max(LEAST_WEIGHT), self.input.unit);
-        let stages = plan::stages::<N>(&self.loss, weight, tolerance / unit);
+    /// The minimiser, the distance from it that was reached, and whether the solve is done.
+    fn solve(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<(Plane, f64, bool)> {
+        let scale = self.input.scale;
+        let (weight, goal) = (scale.weight(rho), tolerance / scale.unit);
+        let stages = plan::stages::<N>(&self.loss, scale.summary.masked > 0, weight, goal);
         let mut run = match self.warm.take() {
             Some(run) => run,
             None => Run::start::<N>(stages[0], &self.input, &self.loss),
         };
-        let mut distance = f64::INFINITY;
+        let mut distance = Distance::UNKNOWN;
         for stage in stages {
             run.enter::<N>(stage, weight, &self.input, &self.loss);
-            distance = unit * self.iterate(&mut run, |done| monitor.report(rho, 0, done))?;
-            if distance <= tolerance {
+            distance = self.iterate(&mut run, |done| monitor.report(rho, 0, done))?;
+            if distance.towards(goal) <= goal {
                 break;
             }
         }
         let image = result::image(&self.input, &self.loss, &*run.engine);
         self.warm = Some(run);
-        Ok((image, distance))
+        let converged = distance.towards(goal) <= goal;
+        Ok((image, scale.unit * distance.total, converged))
     }
 
     /// Runs one stage, and returns the distance that it reached.
-    fn iterate(&self, run: &mut Run, report: impl Fn(f64) -> Result<()>) -> Result<f64> {
+    fn iterate(&self, run: &mut Run, report: impl Fn(f64) -> Result<()>) -> Result<Distance> {
         let mut schedule = Schedule::new(run.stage, run.engine.pace(), run.steps);
         loop {
-            while schedule.taken < schedule.due {
-                report(schedule.fraction())?;
-                let steps = run.engine.pace().min(schedule.due - schedule.taken);
-                run.engine.advance(steps);
-                schedule.taken += steps;
-            }
-            let distance = self.judge(&*run.engine, run.weight, run.stage.goal);
-            if !schedule.goes_on(distance.total) {
+            schedule.advance(|steps| run.engine.advance(steps), &report)?;
+            let distance = self.judge(run);
+            if !schedule.goes_on(distance.towards(run.stage.goal)) {
                 run.steps = schedule.taken;
-                return Ok(distance.total);
+                return Ok(distance);
             }
-            run.engine.rebalance(distance.residual / distance.total);
+            if let Some(share) = distance.residual_share {
+                run.engine.rebalance(share);
+            }
         }
     }
 
-    fn judge(&self, engine: &dyn Engine, rho: f64, goal: f64) -> Distance {
+    fn judge(&self, run: &Run) -> Distance {
+        let (input, loss, engine, rho) = (&self.input, &self.loss, &*run.engine, run.weight);
+        // Holes leave islands with levels of their own, which wide terraces may miss. So they get
+        // narrow ones once single precision has stalled.
+        let is_narrow = input.holes.is_some() && run.stage.precision == Precision::Double;
+        let goal = run.stage.goal / if is_narrow { 8.0 } else { 1.0 };
+        let terraced = loss.proves_distance() && N::SEPARABLE && rho > TERRACED_WEIGHT;
         let candidate = Candidate {
-            input: &self.input,
+            input,
+            loss,
             engine,
             rho,
-            terraces: None,
+            terraces: terraced.then(|| Terraces::fit(input, engine, goal)),
         };
-        if !self.loss.proves_distance() {
-            return candidate.optimality::<N>(&self.loss);
-        }
-        let terraced = N::SEPARABLE && rho > TERRACED_WEIGHT;
-        let terraces = terraced.then(|| Terraces::fit(&self.input, engine, goal));
-        Candidate {
-            terraces: terraces.as_ref(),
-            ..candidate
-        }
-        .error_bound::<N>()
+        candidate.distance::<N>()
     }
 }

@@ -11,10 +11,10 @@ const CHAINS_SINGLE_REACH: f64 = 1e-4;
 const CHAINS_COST: f64 = 100.0;
 /// The same for the spectral engine, at the default tolerance.
 const SPECTRAL_COST: f64 = 4500.0;
-/// The paces of primal-dual steps that counts are given, before the spectral engine takes over.
-const COUNTS_PACES: usize = 48;
+/// The paces of primal-dual steps that a loss other than squares is given, before the spectral engine takes over.
+const LOCAL_PACES: usize = 48;
 /// From this weight on they will not finish, and get just enough paces to bring down bright spots.
-const HEAVY_COUNTS: (f64, usize) = (3.0, 8);
+const HEAVY_WEIGHT: (f64, usize) = (3.0, 8);
 /// A stall is expected in single precision, and costs only a hand-over.
 const SINGLE_PATIENCE: usize = 8;
 /// In double precision it may end the solve, so it must be no mere lull.
@@ -23,6 +23,8 @@ const DOUBLE_PATIENCE: usize = 128;
 const CHAINS_HASTE: usize = 4;
 /// The paces that end any solve, however steady its progress.
 const MAX_PACES: usize = 1 << 16;
+/// The primal-dual steps for each unit of weight, on a noisy photo at the default tolerance.
+const STEPS_PER_WEIGHT: f64 = 1300.0;
 /// The default tolerance, on the engines' scale.
 const USUAL_TOLERANCE: f64 = 1.0 / 512.0;
 
@@ -60,24 +62,35 @@ pub(super) struct Stage {
     pub patience: usize,
 }
 
-/// The stages that lead to `tolerance`, on the engines' scale. Most solves end in the first.
-pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stage> {
-    use Kind::{Chains, PrimalDual, Spectral};
-    let double = |kind| Stage {
-        kind,
-        precision: Precision::Double,
-        goal: tolerance,
-        paces: MAX_PACES,
-        patience: DOUBLE_PATIENCE,
-    };
-    let single = |kind| Stage {
-        precision: Precision::Single,
-        goal: tolerance.max(SINGLE_REACH),
-        patience: SINGLE_PATIENCE,
-        ..double(kind)
-    };
+impl Stage {
+    pub fn double(kind: Kind, tolerance: f64) -> Self {
+        Self {
+            kind,
+            precision: Precision::Double,
+            goal: tolerance,
+            paces: MAX_PACES,
+            patience: DOUBLE_PATIENCE,
+        }
+    }
 
-    if loss.is_squared_distance() && N::SEPARABLE && local_steps(rho, tolerance) > CHAINS_COST {
+    pub fn single(kind: Kind, tolerance: f64) -> Self {
+        Self {
+            precision: Precision::Single,
+            patience: SINGLE_PATIENCE,
+            ..Self::double(kind, tolerance.max(SINGLE_REACH))
+        }
+    }
+}
+
+/// The stages that lead to `tolerance`, on the engines' scale. Most solves end in the first.
+pub(super) fn stages<N: Norm>(loss: &Loss, masked: bool, rho: f64, tolerance: f64) -> Vec<Stage> {
+    use Kind::{Chains, PrimalDual, Spectral};
+    let double = |kind| Stage::double(kind, tolerance);
+    let single = |kind| Stage::single(kind, tolerance);
+
+    // The chains fit every pixel with the same weight, so they take no mask.
+    let suits_chains = loss.is_squared_distance() && N::SEPARABLE && !masked;
+    if suits_chains && local_steps(rho, tolerance) > CHAINS_COST {
         let hasty = |stage: Stage| Stage {
             patience: stage.patience / CHAINS_HASTE,
             ..stage
@@ -86,10 +99,10 @@ pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stag
         let chains = first.into_iter().chain([double(Chains)]).map(hasty);
         // A few Newton steps on each chain come with no proof of convergence. The last stage does.
         chains.chain([double(Spectral)]).collect()
-    } else if loss.blur.is_none() && loss.noise.traits().counts {
-        let (heavy, few) = HEAVY_COUNTS;
+    } else if loss.blur.is_none() && !loss.noise.traits().quadratic {
+        let (heavy, few) = HEAVY_WEIGHT;
         let local = Stage {
-            paces: if rho > heavy { few } else { COUNTS_PACES },
+            paces: if rho > heavy { few } else { LOCAL_PACES },
             ..single(PrimalDual)
         };
         vec![local, single(Spectral), double(Spectral)]
@@ -102,7 +115,7 @@ pub(super) fn stages<N: Norm>(loss: &Loss, rho: f64, tolerance: f64) -> Vec<Stag
 
 /// About how many primal-dual steps a noisy photo takes.
 fn local_steps(rho: f64, tolerance: f64) -> f64 {
-    1300.0 * rho * (USUAL_TOLERANCE / tolerance).powf(Kind::PrimalDual.order().recip())
+    STEPS_PER_WEIGHT * rho * (USUAL_TOLERANCE / tolerance).powf(Kind::PrimalDual.order().recip())
 }
 
 /// The spectral engine's distance falls only like `1/k`, so tight tolerances favour local steps.

@@ -5,9 +5,13 @@ use rayon::prelude::*;
 use super::engine::Engine;
 use super::input::Input;
 use super::lanes::sum;
+use super::marks::{difference, shown};
 use super::norm::{Norm, within};
+use super::scale::Scale;
+use crate::grid::holes::{Holes, Role};
 use crate::grid::{Plane, vectorised};
-use crate::path::{Loss, Noise};
+use crate::path::Loss;
+use crate::path::loss::{Term, with_term};
 
 /// A shift of the mean, as a share of the range, that is mere rounding.
 const NEGLIGIBLE_SHIFT: f64 = 1e-9;
@@ -16,63 +20,87 @@ const MAX_SHIFTS: usize = 30;
 
 /// The engine's image, projected on what is known of the minimiser. That can only bring it nearer.
 pub(super) fn image(input: &Input, loss: &Loss, engine: &dyn Engine) -> Plane {
-    let range = match (&loss.blur, loss.noise) {
-        (None, Noise::Gaussian) => [input.low, input.high],
-        (_, Noise::Poisson) => [0.0, f64::INFINITY],
-        (Some(_), Noise::Gaussian) => [f64::NEG_INFINITY, f64::INFINITY],
+    let range = match loss.blur {
+        None => input.scale.range(),
+        Some(_) => loss.domain(),
     };
     let mut image = input.restore(engine, range);
-    if !loss.is_squared_distance() {
+    if !loss.is_squared_distance() || input.holes.is_some() {
         return image;
     }
 
     // The projection on the range and the mean together is a shift, cut off at the range.
+    let Scale { origin, unit, .. } = input.scale;
     let mut shift = 0.0;
     for _ in 0..MAX_SHIFTS {
-        let lack = input.mean - total(&image, |y, _| sum(image.row(y))) / image.pixels() as f64;
-        if lack.abs() <= NEGLIGIBLE_SHIFT * input.unit {
+        let lack = input.scale.summary.mean()
+            - total(&image, |y, _| sum(image.row(y))) / image.pixels() as f64;
+        if lack.abs() <= NEGLIGIBLE_SHIFT * unit {
             break;
         }
         shift += lack;
         let rows = image.values_mut().par_chunks_mut(input.width()).enumerate();
         rows.for_each(|(y, row)| {
             engine.image(y, row);
-            row.iter_mut().for_each(|value| {
-                *value = within(input.origin + input.unit * *value + shift, range)
-            });
+            row.iter_mut()
+                .for_each(|value| *value = within(origin + unit * *value + shift, range));
         });
     }
     image
 }
 
-/// `f(image) + ρ TV(image)`.
-pub(super) fn objective<N: Norm>(observed: &Plane, loss: &Loss, rho: f64, image: &Plane) -> f64 {
-    let variation = total(
-        image,
-        #[inline(always)]
-        |y, terms| {
-            let (here, under) = (image.row(y), image.row((y + 1).min(image.height() - 1)));
-            let last = here.len() - 1;
-            for (((term, u), right), under) in terms.iter_mut().zip(here).zip(&here[1..]).zip(under)
-            {
-                *term = N::length(right - u, under - u);
-            }
-            terms[last] = N::length(0.0, under[last] - here[last]);
-            sum(terms)
-        },
-    );
-    let fit = loss.blurred(image);
-    let misfit = total(
-        image,
-        #[inline(always)]
-        |y, terms| {
-            for ((term, &w), &fit) in terms.iter_mut().zip(observed.row(y)).zip(fit.row(y)) {
-                *term = loss.noise.value(w, fit);
-            }
-            sum(terms)
-        },
-    );
-    misfit + rho * variation
+/// An image, and the holes in it.
+#[derive(Clone, Copy)]
+pub(super) struct Page<'a> {
+    pub image: &'a Plane,
+    pub holes: Option<&'a Holes>,
+}
+
+impl Page<'_> {
+    /// `f(image)`.
+    pub fn loss(self, observed: &Plane, loss: &Loss) -> f64 {
+        let fit = loss.blurred(self.image);
+        total(
+            self.image,
+            #[inline(always)]
+            |y, terms| {
+                let pixels = terms.iter_mut().zip(observed.row(y)).zip(fit.row(y));
+                with_term!(loss.noise, L => for ((term, &w), &fit) in pixels {
+                    *term = L::value(w, fit);
+                });
+                let roles = self.holes.map_or(&[][..], |holes| holes.roles().row(y));
+                for (term, &role) in terms.iter_mut().zip(roles) {
+                    *term = if role == Role::Data { *term } else { 0.0 };
+                }
+                sum(terms)
+            },
+        )
+    }
+
+    /// `TV(image)`. In a volume, `next` is the page behind and the weight of differences to it.
+    pub fn variation<N: Norm>(self, next: Option<(Self, f64)>) -> f64 {
+        let (next, z_weight) = next.unwrap_or((self, 0.0));
+        let row = |page: Self, y: usize| shown(page.image, page.holes, y);
+        total(
+            self.image,
+            #[inline(always)]
+            |y, terms| {
+                let last = terms.len() - 1;
+                let under = row(self, (y + 1).min(self.image.height() - 1));
+                let (here, behind) = (row(self, y), row(next, y));
+                let (here, under, behind) = (&here[..=last], &under[..=last], &behind[..=last]);
+                let length = |x: usize, right: f64| {
+                    let to = |next| difference(here[x], next);
+                    N::length([to(right), to(under[x]), z_weight * to(behind[x])])
+                };
+                for x in 0..last {
+                    terms[x] = length(x, here[x + 1]);
+                }
+                terms[last] = length(last, here[last]);
+                sum(terms)
+            },
+        )
+    }
 }
 
 /// Adds up a value for each row, in order. `row_total` gets a row's number and a row of scratch.

@@ -23,12 +23,8 @@ impl Run {
         let engine: Box<dyn Engine> = match (stage.kind, stage.precision) {
             (Kind::Chains, Precision::Single) => Box::new(Chains::<f32>::new(input)),
             (Kind::Chains, Precision::Double) => Box::new(Chains::<f64>::new(input)),
-            (Kind::PrimalDual, Precision::Single) => {
-                Box::new(PrimalDual::<f32, N>::new(input, loss.noise))
-            }
-            (Kind::PrimalDual, Precision::Double) => {
-                Box::new(PrimalDual::<f64, N>::new(input, loss.noise))
-            }
+            (Kind::PrimalDual, Precision::Single) => Box::new(PrimalDual::<f32, N>::new(input)),
+            (Kind::PrimalDual, Precision::Double) => Box::new(PrimalDual::<f64, N>::new(input)),
             (Kind::Spectral, Precision::Single) => Box::new(Spectral::<f32, N>::new(input, loss)),
             (Kind::Spectral, Precision::Double) => Box::new(Spectral::<f64, N>::new(input, loss)),
         };

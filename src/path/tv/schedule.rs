@@ -4,6 +4,7 @@
 //! like a power of the steps, so each look predicts the step at which the goal will be met.
 
 use super::plan::Stage;
+use crate::Result;
 
 /// The share of the goal to aim at, because a near miss costs one more look.
 const AIM: f64 = 0.95;
@@ -17,7 +18,7 @@ pub(super) struct Schedule {
     limit: usize,
     pub taken: usize,
     /// The step at which to judge next.
-    pub due: usize,
+    due: usize,
     /// The step at which the goal is expected.
     expected: f64,
     /// The last look: its step, and its distance.
@@ -46,9 +47,19 @@ impl Schedule {
         }
     }
 
-    /// An estimate of the share of the work that is done.
-    pub fn fraction(&self) -> f64 {
-        (self.taken as f64 / self.expected).min(1.0)
+    /// Takes the steps up to the next look. `report` hears an estimate of the share that is done.
+    pub fn advance(
+        &mut self,
+        mut take_steps: impl FnMut(usize),
+        report: impl Fn(f64) -> Result<()>,
+    ) -> Result<()> {
+        while self.taken < self.due {
+            report((self.taken as f64 / self.expected).min(1.0))?;
+            let steps = self.pace.min(self.due - self.taken);
+            take_steps(steps);
+            self.taken += steps;
+        }
+        Ok(())
     }
 
     /// Notes the distance that was just judged, and tells whether to go on.

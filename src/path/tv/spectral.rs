@@ -5,12 +5,15 @@
 //! is dear, but it carries news across the whole image, and it undoes a blur's ill conditioning.
 
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::engine::{Engine, claim, convert};
 use super::input::Input;
+use super::marks::{difference, mark, shown};
 use super::norm::Norm;
+use crate::grid::holes::Holes;
 use crate::grid::{Plane, Real, vectorised};
 use crate::path::fidelity::{Fidelity, RELAXATION};
 use crate::path::{Loss, Noise};
@@ -28,6 +31,7 @@ const BEST_RESIDUAL_SHARE: f64 = 0.25;
 pub(super) struct Spectral<T, N> {
     fidelity: Fidelity<T>,
     noise: Noise,
+    holes: Option<Arc<Holes>>,
     rho: f64,
     /// The penalty β.
     beta: f64,
@@ -54,8 +58,13 @@ impl<T: Real, N: Norm> Spectral<T, N> {
             .rows_mut()
             .enumerate()
             .for_each(|(y, row)| input.read(0, y, row));
+        let mut observed = image.clone();
+        for (y, row) in observed.rows_mut().enumerate() {
+            mark(row, input.roles(y));
+        }
         Self {
-            fidelity: Fidelity::new(loss, image.clone(), 1.0),
+            fidelity: Fidelity::new(loss, observed, 1.0),
+            holes: input.holes.clone(),
             noise: loss.noise,
             rho: 0.0,
             beta: 1.0,
@@ -80,10 +89,11 @@ impl<T: Real, N: Norm> Spectral<T, N> {
             .with_min_len(TASK_ROWS)
             .enumerate()
             .for_each(|(y, (across, down))| {
-                let (here, under) = (image.row(y), image.row((y + 1).min(height - 1)));
+                let [here, under] =
+                    [y, (y + 1).min(height - 1)].map(|y| shown(image, self.holes.as_deref(), y));
                 vectorised(
                     #[inline(always)]
-                    || move_row::<T, N>(across, down, here, under, beta, rho),
+                    || move_row::<T, N>(across, down, &here, &under, beta, rho),
                 );
             });
     }
@@ -129,14 +139,17 @@ fn move_row<T: Real, N: Norm>(
     for x in 0..last {
         relax::<T, N>(
             [&mut across[x], &mut down[x]],
-            [here[x + 1] - here[x], under[x] - here[x]],
+            [
+                difference(here[x], here[x + 1]),
+                difference(here[x], under[x]),
+            ],
             beta,
             rho,
         );
     }
     relax::<T, N>(
         [&mut across[last], &mut down[last]],
-        [T::zero(), under[last] - here[last]],
+        [T::zero(), difference(here[last], under[last])],
         beta,
         rho,
     );
@@ -144,9 +157,9 @@ fn move_row<T: Real, N: Norm>(
 
 #[inline(always)]
 fn relax<T: Real, N: Norm>([across, down]: [&mut T; 2], [dx, dy]: [T; 2], beta: T, rho: T) {
-    let goal = N::project(*across + beta * dx, *down + beta * dy, rho);
-    *across += T::of(RELAXATION) * (goal.0 - *across);
-    *down += T::of(RELAXATION) * (goal.1 - *down);
+    let goal = N::project([*across + beta * dx, *down + beta * dy], rho);
+    *across += T::of(RELAXATION) * (goal[0] - *across);
+    *down += T::of(RELAXATION) * (goal[1] - *down);
 }
 
 #[inline(always)]

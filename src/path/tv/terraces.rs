@@ -26,7 +26,7 @@ pub(super) struct Terraces {
 impl Terraces {
     /// Terraces that move the values by a fraction of `tolerance`.
     pub fn fit(input: &Input, engine: &dyn Engine, tolerance: f64) -> Self {
-        let low = (input.low - input.origin) / input.unit;
+        let low = input.scale.apply(input.scale.summary.low);
         let bins_per_unit = CUTS as f64 / tolerance;
         let mut terraces = Self {
             low,

@@ -2,12 +2,13 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use rayon::prelude::*;
 
 use crate::grid::{Plane, vectorised};
-use crate::picture::{ColorSpace, Picture};
+use crate::picture::{ColorSpace, Observed};
 
 /// A block's side. Smaller blocks miss coarse grain, and larger ones are seldom free of detail.
 pub(super) const SIDE: usize = 8;
@@ -17,6 +18,8 @@ pub(super) const BANDS: usize = 6;
 const RINGS: [usize; BANDS] = [1, 3, 7, 16, 31, 54];
 /// About as many blocks are measured. They pin a variance to a few percent, in a millisecond.
 const ENOUGH: usize = 3000;
+/// With fewer blocks, the flattest among them still hold detail.
+const FEW: usize = 200;
 /// The most blocks that are read together, side by side.
 const RUN: usize = 16;
 
@@ -101,8 +104,19 @@ pub(super) fn band_means(value: impl Fn(usize, usize) -> f64) -> Bands {
     from_fn(|band| sums[band] / counts[band])
 }
 
-/// The same visible blocks of each plane, spread over the picture. None if no block fits.
-pub(super) fn measure(picture: &Picture, space: ColorSpace) -> Vec<Vec<Block>> {
+/// The same blocks of data in each plane, spread over the pages. None if no block fits.
+///
+/// Where scattered holes leave few blocks whole, each row closes up its gaps. That keeps white noise
+/// as it is and flat places flat, but makes coarse noise look whiter.
+pub(super) fn measure(pages: &[Observed], space: ColorSpace) -> Vec<Vec<Block>> {
+    let whole = measure_pages(pages, space, false);
+    if whole[0].len() >= FEW || pages.iter().all(|page| page.holes().is_none()) {
+        return whole;
+    }
+    measure_pages(pages, space, true)
+}
+
+fn measure_pages(pages: &[Observed], space: ColorSpace, close_gaps: bool) -> Vec<Vec<Block>> {
     static BASIS: LazyLock<[Square; 2]> = LazyLock::new(|| {
         let wave = |k: usize, i: usize| {
             let norm = if k == 0 { 1.0 } else { 2.0 } / SIDE as f64;
@@ -113,18 +127,28 @@ pub(super) fn measure(picture: &Picture, space: ColorSpace) -> Vec<Vec<Block>> {
             from_fn(|i| from_fn(|k| wave(k, i))),
         ]
     });
+    let picture = &pages[0];
     let (step, runs) = runs(picture.width(), picture.height());
-    let of_run = |&(x, y, width): &(usize, usize, usize)| -> Option<Vec<Vec<Block>>> {
-        let run = picture.crop(x, y, width, SIDE).ok()?;
-        let is_visible = |&left: &usize| {
-            run.alpha().is_none()
-                || (0..SIDE * SIDE).all(|i| run.is_visible(left + i % SIDE, i / SIDE))
+    let runs: Vec<_> = (pages
+        .iter()
+        .flat_map(|page| runs.iter().map(move |run| (page, run))))
+    .collect();
+    let of_run = |&(page, &(x, y, width)): &(&Observed, _)| -> Option<Vec<Vec<Block>>> {
+        let run = page.crop(x, y, width, SIDE).ok()?;
+        let lefts = (0..=width - SIDE).step_by(step);
+        let of_plane = |index| {
+            let plane = run.plane(space, index);
+            if run.is_whole() {
+                return measure_run(&plane, &lefts.clone().collect::<Vec<_>>(), &BASIS);
+            }
+            let reach = if close_gaps { 3 * SIDE } else { SIDE };
+            let blocks = lefts
+                .clone()
+                .filter_map(|left| gather(&run, &plane, left..width.min(left + reach)));
+            blocks
+                .flat_map(|block| measure_run(&block, &[0], &BASIS))
+                .collect()
         };
-        let lefts: Vec<_> = (0..=width - SIDE)
-            .step_by(step)
-            .filter(is_visible)
-            .collect();
-        let of_plane = |index| measure_run(&run.plane(space, index), &lefts, &BASIS);
         Some((0..picture.channels()).map(of_plane).collect())
     };
     let measured: Vec<_> = runs.par_iter().filter_map(of_run).collect();
@@ -136,6 +160,18 @@ pub(super) fn measure(picture: &Picture, space: ColorSpace) -> Vec<Vec<Block>> {
             .collect()
     };
     (0..picture.channels()).map(of_plane).collect()
+}
+
+/// A block of the first data within `columns` in each row of a `plane` of `run`, if there is enough.
+fn gather(run: &Observed, plane: &Plane, columns: Range<usize>) -> Option<Plane> {
+    let mut block = Plane::filled(SIDE, SIDE, 0.0);
+    for (y, row) in block.rows_mut().enumerate() {
+        let mut data = columns.clone().filter(|&x| run.is_data(x, y));
+        for value in row {
+            *value = plane[(data.next()?, y)];
+        }
+    }
+    Some(block)
 }
 
 fn measure_run(plane: &Plane, lefts: &[usize], basis: &[Square; 2]) -> Vec<Block> {

@@ -13,9 +13,10 @@ mod tests;
 
 use std::array::from_fn;
 
-use super::Subject;
-use crate::grid::Plane;
+use super::tiles::Tiles;
+use super::{Specks, Subject};
 use crate::grid::blur::Kernel;
+use crate::picture::{ColorSpace, Observed};
 use blocks::{BANDS, Bands, Block, SIDE, band_means};
 use flattest::Groups;
 use light::Exposure;
@@ -53,9 +54,10 @@ pub(crate) struct NoiseModel {
 impl NoiseModel {
     /// The noise of each plane. A known `sigma` fixes their joint level, and leaves their shapes.
     pub fn of_planes(subject: &Subject, sigma: Option<f64>) -> Vec<Self> {
-        let blocks = blocks::measure(subject.picture, subject.space);
+        let pages = sample(subject);
+        let blocks = blocks::measure(&pages, subject.space);
         let of_plane = |plane: usize| match blocks[plane].len() {
-            0 => Self::of_sliver(subject, plane),
+            0 => Self::of_sliver(subject, &pages, plane),
             _ => Self::of_blocks(subject, &blocks, plane),
         };
         let mut models: Vec<_> = (0..blocks.len()).map(of_plane).collect();
@@ -139,21 +141,29 @@ impl NoiseModel {
         Self { levels, light }
     }
 
-    /// White noise, from the median second difference along a picture too thin for a block.
-    fn of_sliver(subject: &Subject, plane: usize) -> Self {
+    /// White noise, from the median second difference along a picture too thin or too full of
+    /// holes for a block.
+    fn of_sliver(subject: &Subject, pages: &[Observed], plane: usize) -> Self {
         /// Fewer differences cannot tell noise from a picture.
         const FEWEST: usize = 16;
         /// The median of the square of a standard normal variable.
         const MEDIAN_SQUARE: f64 = 0.454_936;
-        let plane = subject.picture.plane(subject.space, plane);
+        let lines: Vec<_> = (pages
+            .iter()
+            .flat_map(|page| lines(page, subject.space, plane)))
+        .collect();
+        let values = lines.iter().flatten();
         let light = match subject.loss.noise.traits().counts {
             false => Exposure::STEADY,
             true => Exposure {
-                mean: plane.mean(),
+                mean: values.clone().sum::<f64>() / values.count().max(1) as f64,
                 pedestal: 0.0,
             },
         };
-        let mut squares = squared_bends(&plane);
+        // Second differences, scaled to the variance of white noise.
+        let triples = lines.iter().flat_map(|line| line.array_windows());
+        let mut squares: Vec<_> =
+            (triples.map(|[a, b, c]| (a - 2.0 * b + c).powi(2) / 6.0)).collect();
         if squares.len() < FEWEST || light.mean == 0.0 {
             return Self::white(0.0, light);
         }
@@ -234,21 +244,37 @@ fn is_drawing(blocks: &[Block]) -> bool {
     4 * bare >= blocks.len() && 2 * sharp >= blocks.len() - bare
 }
 
-/// The squared second differences along the longer side, scaled to the variance of white noise.
-fn squared_bends(plane: &Plane) -> Vec<f64> {
-    let (width, values) = (plane.width(), plane.values());
-    let bend = |a: f64, b: f64, c: f64| (a - 2.0 * b + c).powi(2) / 6.0;
-    if width >= plane.height() {
-        let triples = plane.rows().flat_map(|row| row.windows(3));
-        triples
-            .map(|three| bend(three[0], three[1], three[2]))
-            .collect()
-    } else {
-        let columns = values.windows(2 * width + 1);
-        columns
-            .map(|run| bend(run[0], run[width], run[2 * width]))
-            .collect()
+/// The data along each row, or along each column if those are longer.
+fn lines(page: &Observed, space: ColorSpace, plane: usize) -> Vec<Vec<f64>> {
+    let (plane, width, height) = (page.plane(space, plane), page.width(), page.height());
+    let place = |line, along| {
+        if width >= height {
+            (along, line)
+        } else {
+            (line, along)
+        }
+    };
+    let line = |line| {
+        let places = (0..width.max(height)).map(|along| place(line, along));
+        let data = places.filter(|&(x, y)| page.is_data(x, y));
+        data.map(|place| plane[place]).collect()
+    };
+    (0..width.min(height)).map(line).collect()
+}
+
+/// The pictures that the noise is measured in: some pages of a volume, and no specks.
+fn sample<'a>(subject: &Subject<'a>) -> Vec<Observed<'a>> {
+    const PAGES: usize = 8;
+    if subject.loss.noise.traits().outliers {
+        let middles = Tiles::of(subject)
+            .parts
+            .into_iter()
+            .map(|mut part| part.swap_remove(part.len() / 2));
+        return middles.map(|page| Specks::Any.remove(page)).collect();
     }
+    let (pages, count) = (subject.pages, subject.pages.len().min(PAGES));
+    let page = |number: usize| pages[(2 * number + 1) * pages.len() / (2 * count)].borrowed();
+    (0..count).map(page).collect()
 }
 
 /// The broken line through `points`, which is level beyond its ends.

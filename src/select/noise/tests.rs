@@ -4,6 +4,7 @@ use rand_pcg::Pcg64;
 
 use super::*;
 use crate::Noise;
+use crate::grid::Plane;
 use crate::grid::blur::Blur;
 use crate::path::{Loss, Model};
 use crate::picture::{ColorSpace, Picture};
@@ -45,7 +46,8 @@ fn picture(plane: &Plane) -> Picture {
 
 fn model(picture: &Picture, loss: Loss) -> NoiseModel {
     let subject = Subject {
-        picture,
+        pages: &[Observed::new(picture, None)],
+        z_weight: 1.0,
         range: picture.range(),
         space: ColorSpace::Opponent,
         model: Model::Tv,
@@ -66,7 +68,7 @@ fn assert_near(found: f64, truth: f64, share: f64) {
 #[test]
 fn the_bands_of_a_block_hold_all_its_energy() {
     let plane = white(8, 8);
-    let block = blocks::measure(&picture(&plane), ColorSpace::Rgb)[0][0];
+    let block = blocks::measure(&[Observed::new(&picture(&plane), None)], ColorSpace::Rgb)[0][0];
     let energy = 64.0 * plane.map(|value| (value - plane.mean()).powi(2)).mean();
     assert_near(block.halves.as_flattened().iter().sum(), energy, 1e-12);
     assert_near(block.mean, plane.mean(), 1e-12);

@@ -23,7 +23,8 @@ use rayon::prelude::*;
 use super::engine::{Engine, claim, convert};
 use super::input::Input;
 use super::lanes::{LANES, Lanes};
-use crate::grid::{Real, vectorised};
+use crate::grid::holes::Role;
+use crate::grid::{Plane, Real, vectorised};
 use step::{Blend, set_target};
 use strips::Strips;
 use vector::Lanewise;
@@ -50,6 +51,8 @@ pub(super) struct Chains<T> {
     across: Strips<T>,
     /// `q`.
     down: Strips<T>,
+    /// Where pixels are missing, which differences are kept. They lie as `p` and `q` do.
+    links: Option<[Strips<T>; 2]>,
     observed: Strips<T>,
     /// What the rows are fitted to next.
     target: Strips<T>,
@@ -77,6 +80,7 @@ impl<T: Lanewise> Chains<T> {
             age: 0,
             across: Strips::zeros(height, width),
             down: columns(),
+            links: input.holes.as_ref().map(|holes| links(holes.roles())),
             observed,
             target: columns(),
             levels,
@@ -165,6 +169,34 @@ impl<T: Lanewise> Engine for Chains<T> {
         write_row(&mut self.levels, y, image);
         self.scale = 1.0;
     }
+}
+
+/// 1 for each difference across and down that joins two pixels of data, and otherwise 0.
+fn links<T: Real>(roles: &Plane<Role>) -> [Strips<T>; 2] {
+    let (width, height) = (roles.width(), roles.height());
+    let link = |a, b| {
+        T::of(f64::from(
+            (roles[a] == Role::Data) & (roles[b] == Role::Data),
+        ))
+    };
+    let strips = |chains: usize, length: usize, link: &(dyn Fn(usize, usize) -> T + Sync)| {
+        let mut strips = Strips::zeros(chains, length);
+        strips
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(index, strip)| {
+                for (place, lanes) in strip[..length - 1].iter_mut().enumerate() {
+                    for (chain, lane) in (index * LANES..chains).zip(lanes) {
+                        *lane = link(chain, place);
+                    }
+                }
+            });
+        strips
+    };
+    [
+        strips(height, width, &|y, x| link((x, y), (x + 1, y))),
+        strips(width, height, &|x, y| link((x, y), (x, y + 1))),
+    ]
 }
 
 fn read_row<T: Real>(columns: &Strips<T>, y: usize, factor: f64, out: &mut [f64]) {

@@ -31,6 +31,7 @@ impl<T: Lanewise> Chains<T> {
             width,
             rho,
             ref target,
+            ref links,
             ..
         } = *self;
         let stride = self.across.stride();
@@ -55,6 +56,7 @@ impl<T: Lanewise> Chains<T> {
                         Strings {
                             upcoming: [tiles, tiles, next, next],
                             signal: &signal[..width],
+                            links: links.as_ref().map(|[across, _]| across.strip(index)),
                             flow,
                             levels,
                             rho,
@@ -72,6 +74,7 @@ impl<T: Lanewise> Chains<T> {
             height,
             rho,
             ref across,
+            ref links,
             ..
         } = *self;
         let stride = self.down.stride();
@@ -95,6 +98,7 @@ impl<T: Lanewise> Chains<T> {
                         Strings {
                             upcoming: [tiles, a, b, c],
                             signal: &signal[..height],
+                            links: links.as_ref().map(|[_, down]| down.strip(index)),
                             flow,
                             levels,
                             rho,

@@ -24,6 +24,8 @@ pub(super) struct Strings<'a, T> {
     /// Receives `u`.
     pub levels: &'a mut [Lanes<T>],
     pub rho: T,
+    /// Where pixels are missing: 0 for each difference that touches one, and 1 for the others.
+    pub links: Option<&'a [Lanes<T>]>,
     pub steps: usize,
     /// What the next strip needs. The sweeps wait on their own sums, so each has time to fetch one.
     pub upcoming: [Upcoming<T>; 4],
@@ -34,9 +36,19 @@ impl<T: Lanewise> WithSimd for Strings<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        for step in 0..self.steps {
-            self.find_levels(simd, self.upcoming[2 * step % 4]);
-            self.correct_flow(simd, self.upcoming[(2 * step + 1) % 4]);
+        let rho = Vector::splat(simd, self.rho);
+        match self.links {
+            None => self.take_steps(
+                simd,
+                #[inline(always)]
+                |_| rho,
+            ),
+            // A flow that may not leave 0 is always a contact, and lets the level jump freely.
+            Some(links) => self.take_steps(
+                simd,
+                #[inline(always)]
+                |i| rho * Vector::new(simd, links[i]),
+            ),
         }
     }
 }
@@ -46,14 +58,27 @@ impl<T: Lanewise> Strings<'_, T> {
         Arch::new().dispatch(self);
     }
 
+    /// `bound` gives the bound on the flow at each position.
+    #[inline(always)]
+    fn take_steps<S: Simd>(&mut self, simd: S, bound: impl Fn(usize) -> Vector<S, T> + Copy) {
+        for step in 0..self.steps {
+            self.find_levels(simd, bound, self.upcoming[2 * step % 4]);
+            self.correct_flow(simd, bound, self.upcoming[(2 * step + 1) % 4]);
+        }
+    }
+
     /// Writes at each position the level of a segment that would end there.
     #[inline(always)]
-    fn find_levels<S: Simd>(&mut self, simd: S, upcoming: Upcoming<T>) {
+    fn find_levels<S: Simd>(
+        &mut self,
+        simd: S,
+        bound: impl Fn(usize) -> Vector<S, T>,
+        upcoming: Upcoming<T>,
+    ) {
         let (zero, one) = (
             Vector::splat(simd, T::zero()),
             Vector::splat(simd, T::one()),
         );
-        let rho = Vector::splat(simd, self.rho);
         let (mut total, mut count) = (zero, zero);
         let state = self.flow.iter().zip(&mut *self.levels);
         for (i, (&signal, (&flow, level))) in self.signal.iter().zip(state).enumerate() {
@@ -61,19 +86,21 @@ impl<T: Lanewise> Strings<'_, T> {
             let flow = Vector::new(simd, flow);
             (total, count) = (total + Vector::new(simd, signal), count + one);
             *level = ((total + flow) / count).lanes;
-            let contact = flow.abs().at_least(rho);
+            let contact = flow.abs().at_least(bound(i));
             (total, count) = (contact.select(-flow, total), contact.select(zero, count));
         }
     }
 
     /// Spreads each level back over its segment, and integrates the flow along it.
     #[inline(always)]
-    fn correct_flow<S: Simd>(&mut self, simd: S, upcoming: Upcoming<T>) {
-        let (zero, rho) = (
-            Vector::splat(simd, T::zero()),
-            Vector::splat(simd, self.rho),
-        );
-        let inside = Vector::splat(simd, self.rho * (T::one() - T::epsilon()));
+    fn correct_flow<S: Simd>(
+        &mut self,
+        simd: S,
+        bound: impl Fn(usize) -> Vector<S, T>,
+        upcoming: Upcoming<T>,
+    ) {
+        let zero = Vector::splat(simd, T::zero());
+        let nearly = Vector::splat(simd, T::one() - T::epsilon());
         let last = self.signal.len() - 1;
         let mut next_level = Vector::new(simd, self.levels[last]);
         let mut next_slope = Vector::new(simd, self.signal[last]) - next_level;
@@ -83,7 +110,7 @@ impl<T: Lanewise> Strings<'_, T> {
             self.signal[..last].iter().zip(state).enumerate().rev()
         {
             upcoming.prefetch(last - i);
-            let old = Vector::new(simd, *flow);
+            let (old, rho) = (Vector::new(simd, *flow), bound(i));
             let contact = old.abs().at_least(rho);
             let here = contact.select(old, string);
             let level = contact.select(Vector::new(simd, *levels), next_level);
@@ -96,7 +123,7 @@ impl<T: Lanewise> Strings<'_, T> {
             let limit = contact
                 .select(holds, peaks)
                 .at_least(zero)
-                .select(rho, inside);
+                .select(rho, nearly * rho);
 
             (*flow, *levels) = (here.min(limit).max(-limit).lanes, level.lanes);
             (next_level, next_slope, string) = (level, slope, here + slope);
@@ -134,6 +161,7 @@ mod tests {
             flow: &mut flow,
             levels: &mut levels,
             rho,
+            links: None,
             steps: 60,
             upcoming: [Upcoming::after(signal); 4],
         });

@@ -3,10 +3,12 @@
 use std::marker::PhantomData;
 
 use super::super::lanes::LANES;
-use super::super::norm::{Norm, larger};
-use super::wavefront::{DEPTH, Stencil};
+use super::super::norm::Norm;
+use super::step::{Kernel, Step, with_kernel};
+use super::wavefront::Stencil;
 use crate::grid::{Real, vectorised};
 use crate::path::Noise;
+use crate::path::loss::{Term, with_term};
 
 /// One row of every plane of the state. They lie together in memory, each padded to whole vectors.
 pub(super) struct Row<S> {
@@ -58,25 +60,12 @@ impl<'a, T> Row<&'a mut [T]> {
     }
 }
 
-/// The lengths of one step.
-#[derive(Clone, Copy)]
-pub(super) struct Lengths<T> {
-    /// τ
-    pub image: T,
-    /// θ
-    pub extrapolation: T,
-    /// σ
-    pub flow: T,
-}
-
 /// The steps of one pass over the plane.
 pub(super) struct Pass<'a, T, N> {
     pub width: usize,
     pub noise: Noise,
-    pub rho: T,
-    /// The mean of the counts.
-    pub mean: T,
-    pub lengths: [Lengths<T>; DEPTH],
+    pub kernel: Kernel,
+    pub steps: &'a [Step<T>],
     /// The flow into the first row.
     pub zeros: &'a [T],
     pub norm: PhantomData<N>,
@@ -85,125 +74,58 @@ pub(super) struct Pass<'a, T, N> {
 impl<T: Real, N: Norm> Stencil<T> for Pass<'_, T, N> {
     fn update_image(&self, step: usize, above: Option<&mut [T]>, row: &mut [T]) {
         let from_above = above.map_or(self.zeros, |above| Row::of(above).down);
-        let Row {
-            observed,
-            image,
-            lead,
-            across,
-            down,
-        } = Row::of_mut(row);
-        let Lengths {
-            image: length,
-            extrapolation,
-            ..
-        } = self.lengths[step];
-        let flows = [&across[LANES - 1..], &across[LANES..], from_above, down];
+        let (mut row, step) = (Row::of_mut(row), self.steps[step]);
         vectorised(
             #[inline(always)]
-            || match self.noise {
-                Noise::Gaussian => {
-                    // The proximal map, with its division taken out of the loop.
-                    let share = length / (T::one() + length);
-                    move_image(
-                        image,
-                        lead,
-                        observed,
-                        flows,
-                        extrapolation,
-                        |u, w, inflow| u + share * (w + inflow - u),
-                    );
-                }
-                noise @ Noise::Poisson => {
-                    move_image(
-                        image,
-                        lead,
-                        observed,
-                        flows,
-                        extrapolation,
-                        |u, w, inflow| {
-                            let length = length * larger(w, self.mean);
-                            noise.proximal(w, u + length * inflow, length)
-                        },
-                    );
-                }
+            || {
+                with_term!(self.noise, L => {
+                    if L::TRAITS.quadratic && self.kernel == Kernel::Uniform {
+                        row.move_image::<L, false>(step, from_above);
+                    } else {
+                        row.move_image::<L, true>(step, from_above);
+                    }
+                })
             },
         );
         // No difference across the border, and so no flow.
-        lead[self.width] = lead[self.width - 1];
+        row.lead[self.width] = row.lead[self.width - 1];
     }
 
     fn update_flow(&self, step: usize, row: &mut [T], below: Option<&mut [T]>) {
-        let Row {
-            observed,
-            lead,
-            across,
-            down,
-            ..
-        } = Row::of_mut(row);
+        let (mut row, step) = (Row::of_mut(row), self.steps[step]);
         let below = below.map(|below| Row::of(below));
-        let leads = [&*lead, below.as_ref().map_or(&*lead, |below| below.lead)];
-        let counts = [&*observed, below.map_or(&*observed, |below| below.observed)];
-        let (length, mean) = (self.lengths[step].flow, self.mean);
-        let flows = [&mut across[LANES..], down];
         vectorised(
             #[inline(always)]
-            || match self.noise {
-                Noise::Gaussian => move_flow::<T, N>(flows, leads, counts, self.rho, |_| length),
-                Noise::Poisson => {
-                    move_flow::<T, N>(flows, leads, counts, self.rho, |[w, right, under]| {
-                        let neighbour = larger(larger(right, under), mean);
-                        (length + length) / (larger(w, mean) + neighbour)
-                    })
-                }
-            },
+            || with_kernel!(self.kernel, KERNEL => row.move_flow::<N, KERNEL>(step, below)),
         );
     }
 }
 
-#[inline(always)]
-fn move_image<T: Real>(
-    image: &mut [T],
-    lead: &mut [T],
-    observed: &[T],
-    flows: [&[T]; 4],
-    extrapolation: T,
-    proximal: impl Fn(T, T, T) -> T,
-) {
-    let n = image.len();
-    let (lead, observed) = (&mut lead[..n], &observed[..n]);
-    let (left, right, up, down) = (
-        &flows[0][..n],
-        &flows[1][..n],
-        &flows[2][..n],
-        &flows[3][..n],
-    );
-    for x in 0..n {
-        let new = proximal(
-            image[x],
-            observed[x],
-            (right[x] - left[x]) + (down[x] - up[x]),
-        );
-        lead[x] = new + extrapolation * (new - image[x]);
-        image[x] = new;
+impl<T: Real> Row<&mut [T]> {
+    #[inline(always)]
+    fn move_image<L: Term, const HOLES: bool>(&mut self, step: Step<T>, from_above: &[T]) {
+        let n = self.image.len();
+        let (image, lead) = (&mut *self.image, &mut self.lead[..n]);
+        let (left, right) = (&self.across[LANES - 1..][..n], &self.across[LANES..][..n]);
+        let (up, down, observed) = (&from_above[..n], &self.down[..n], &self.observed[..n]);
+        for x in 0..n {
+            let inflow = (right[x] - left[x]) + (down[x] - up[x]);
+            [image[x], lead[x]] = step.move_pixel::<L, HOLES>(image[x], observed[x], inflow);
+        }
     }
-}
 
-/// `length` gives σ from the input at a pixel, at its right and under it.
-#[inline(always)]
-fn move_flow<T: Real, N: Norm>(
-    [across, down]: [&mut [T]; 2],
-    leads: [&[T]; 2],
-    observed: [&[T]; 2],
-    rho: T,
-    length: impl Fn([T; 3]) -> T,
-) {
-    let n = down.len();
-    let across = &mut across[..n];
-    let [here, right, under] = [&leads[0][..n], &leads[0][1..][..n], &leads[1][..n]];
-    let around = [&observed[0][..n], &observed[0][1..][..n], &observed[1][..n]];
-    for x in 0..n {
-        let length = length([around[0][x], around[1][x], around[2][x]]);
-        let (dx, dy) = (right[x] - here[x], under[x] - here[x]);
-        (across[x], down[x]) = N::project(across[x] + length * dx, down[x] + length * dy, rho);
+    #[inline(always)]
+    fn move_flow<N: Norm, const KERNEL: u8>(&mut self, step: Step<T>, below: Option<Row<&[T]>>) {
+        let n = self.down.len();
+        let (across, down) = (&mut self.across[LANES..][..n], &mut *self.down);
+        let (lead, observed) = (&*self.lead, &*self.observed);
+        let (under, w_under) = below.map_or((lead, observed), |row| (row.lead, row.observed));
+        let [here, right, under] = [&lead[..n], &lead[1..][..n], &under[..n]];
+        let [w, w_right, w_under] = [&observed[..n], &observed[1..][..n], &w_under[..n]];
+        for x in 0..n {
+            let (flow, around) = ([across[x], down[x]], [w_right[x], w_under[x]]);
+            let differences = [right[x] - here[x], under[x] - here[x]];
+            [across[x], down[x]] = step.move_flow::<N, KERNEL, 2>(flow, differences, w[x], around);
+        }
     }
 }

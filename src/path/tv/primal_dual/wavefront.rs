@@ -10,30 +10,27 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-/// The most steps in one pass. A photo then spends longer on them than on its trip from memory.
-pub(super) const DEPTH: usize = 16;
-/// The rows in a band. The wedges at its two ends must not meet.
-const BAND: usize = 8 * DEPTH;
-
 /// The two halves of a step. Rows outside the plane are `None`.
-pub(super) trait Stencil<T>: Sync {
+pub(in super::super) trait Stencil<T>: Sync {
     fn update_image(&self, step: usize, above: Option<&mut [T]>, row: &mut [T]);
     fn update_flow(&self, step: usize, row: &mut [T], below: Option<&mut [T]>);
 }
 
-/// Takes `steps` steps, at most [`DEPTH`], on `rows` of `stride` values each.
-pub(super) fn sweep<T: Send>(
+/// Takes `steps` steps on `rows` of `stride` values each. A band has `band_rows` rows: more than
+/// twice the steps, so that the wedges at its two ends do not meet.
+pub(in super::super) fn sweep<T: Send>(
     stencil: &impl Stencil<T>,
     rows: &mut [T],
     stride: usize,
+    band_rows: usize,
     steps: usize,
 ) {
     let height = rows.len() / stride;
-    rows.par_chunks_mut(BAND * stride)
+    rows.par_chunks_mut(band_rows * stride)
         .enumerate()
         .for_each(|(index, band)| {
             let count = band.len() / stride;
-            let (first, last) = (index == 0, index * BAND + count == height);
+            let (first, last) = (index == 0, index * band_rows + count == height);
             wave(stencil, band, stride, steps, |step| {
                 let top = if first { 0 } else { step + 1 };
                 let bottom = |margin| if last { count } else { count - margin };
@@ -41,10 +38,10 @@ pub(super) fn sweep<T: Send>(
             });
         });
 
-    let border = BAND / 2;
+    let border = band_rows / 2;
     let shifted = rows.get_mut(border * stride..).unwrap_or_default();
     let wedges = shifted
-        .par_chunks_mut(BAND * stride)
+        .par_chunks_mut(band_rows * stride)
         .filter(|rows| rows.len() > border * stride);
     wedges.for_each(|wedge| {
         let count = wedge.len() / stride;
@@ -83,6 +80,7 @@ fn wave<T>(
 
 #[cfg(test)]
 mod tests {
+    use super::super::{BAND, DEPTH};
     use super::*;
 
     /// Hashes all that an update may read, so that any slip in the order changes the result.
@@ -141,7 +139,7 @@ mod tests {
                     );
                 }
             }
-            sweep(&Scramble, blocked.as_flattened_mut(), 2, steps);
+            sweep(&Scramble, blocked.as_flattened_mut(), 2, BAND, steps);
             assert_eq!(blocked, plain, "{height} rows, {steps} steps");
         }
     }
