@@ -14,6 +14,8 @@ pub(super) struct Ending {
     pub active: Vec<bool>,
     /// Magnitudes that the variables could plausibly have.
     pub sizes: Vec<f64>,
+    /// Where the variables were last seen to diverge, if they had outgrown their units there.
+    pub outgrown: Option<Vec<f64>>,
     pub proximal: Option<Proximal>,
     pub warning: Option<&'static str>,
 }

@@ -63,9 +63,18 @@ pub enum Error {
         cause: io::Error,
     },
 
+    /// The program needs more memory than can be had.
+    #[error("{0}")]
+    Memory(io::Error),
+
     /// The progress callback asked to stop.
     #[error("cancelled")]
     Cancelled,
+}
+
+/// Fails unless there are `bytes` for each of `count` items.
+pub(super) fn ensure_memory(count: usize, bytes: u64) -> Result<()> {
+    crate::memory::ensure((count as u64).saturating_mul(bytes)).map_err(Error::Memory)
 }
 
 /// `path:line:column`, as editors understand it, without the parts that are unknown.

@@ -5,6 +5,7 @@ use std::time::Instant;
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, ColRef, Mat, Par};
 
+use super::error::ensure_memory;
 use super::sparse::Sparse;
 use super::standard::{Polynomial, Standard, Term};
 use super::{Error, Matrix, Program, Result, Settings, Solution, solve};
@@ -12,6 +13,8 @@ use crate::linalg::blas::{dot, largest};
 
 /// `AᵀA` is dense, and is factorised many times. Past this size a path would take many minutes.
 const MAX_COLUMNS: usize = 4000;
+/// For each entry of `AᵀA`: its copies, scaled and laid out for products, and its factors.
+const BYTES_PER_PRODUCT: u64 = 100;
 /// Larger numbers could overflow when they are squared.
 const MAX_MAGNITUDE: f64 = 1e100;
 
@@ -35,6 +38,7 @@ const MAX_MAGNITUDE: f64 = 1e100;
 pub fn nnls(a: &Matrix, b: &[f64], settings: &Settings) -> Result<Solution> {
     let started = Instant::now();
     validate(a, b)?;
+    ensure_memory(a.columns().pow(2), BYTES_PER_PRODUCT)?;
     let mut program = Program::new((1..=a.columns()).map(|j| format!("x{j}")));
     for j in 0..a.columns() {
         program.bound(j, 0.0, f64::INFINITY);

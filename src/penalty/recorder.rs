@@ -14,6 +14,8 @@ pub(crate) struct Recorder<'a> {
     started: Instant,
     /// The indices into `settings.at` that the path has yet to reach, with the next one last.
     pending: Vec<usize>,
+    /// Whether ρ falls along the way.
+    falling: bool,
     /// For each constraint, whether the path runs along its boundary.
     active: Vec<bool>,
     /// Of the points offered for drawing, every `stride`-th is kept.
@@ -32,6 +34,7 @@ impl<'a> Recorder<'a> {
             settings,
             started,
             pending,
+            falling: false,
             active: vec![false; constraints],
             offered: 0,
             stride: 1,
@@ -43,7 +46,46 @@ impl<'a> Recorder<'a> {
 
     /// Forgets the path so far, but not the time that it took.
     pub fn restart(&mut self) {
-        *self = Self::new(self.settings, self.active.len(), self.started);
+        *self = self.beside(self.active.len());
+    }
+
+    /// An empty record for a program with so many constraints, under the same limits.
+    pub fn beside(&self, constraints: usize) -> Self {
+        Self::new(self.settings, constraints, self.started)
+    }
+
+    /// An empty record for the same path, followed from its end.
+    pub fn falling(&self) -> Self {
+        let mut recorder = self.beside(self.active.len());
+        recorder.pending.reverse();
+        Self {
+            falling: true,
+            ..recorder
+        }
+    }
+
+    /// A falling record, as if it had been made from the start.
+    pub fn reversed(mut self) -> Self {
+        self.pending.reverse();
+        self.path.reverse();
+        self.knots.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, event, row) in &mut self.knots {
+            self.active[*row] = *event == Event::Escape;
+            *event = if self.active[*row] {
+                Event::Hit
+            } else {
+                Event::Escape
+            };
+        }
+        Self {
+            falling: false,
+            ..self
+        }
+    }
+
+    /// Notes on which boundaries the path begins, without a knot.
+    pub fn begin_on(&mut self, active: &[bool]) {
+        self.active.copy_from_slice(active);
     }
 
     /// The next weight at which the user wants the minimiser.
@@ -51,11 +93,18 @@ impl<'a> Recorder<'a> {
         self.pending.last().map(|&index| self.settings.at[index])
     }
 
-    /// Answers every request up to the weight `until`.
+    /// Answers every request on the way to the weight `until`.
     pub fn answer(&mut self, until: f64, minimiser: impl Fn(f64) -> Vec<f64>) {
+        let is_reached = |rho| {
+            if self.falling {
+                rho >= until
+            } else {
+                rho <= until
+            }
+        };
         while let Some(index) = self
             .pending
-            .pop_if(|index| self.settings.at[*index] <= until)
+            .pop_if(|index| is_reached(self.settings.at[*index]))
         {
             self.answers[index] = Some(minimiser(self.settings.at[index]));
         }
@@ -91,6 +140,11 @@ impl<'a> Recorder<'a> {
             }
         }
         self.offered += 1;
+    }
+
+    /// Adds a point that is not to be thinned out.
+    pub fn sample_end(&mut self, rho: f64, x: Vec<f64>) {
+        self.path.push(Point { rho, x });
     }
 
     /// Whether every point that was offered has been kept.

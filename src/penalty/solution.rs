@@ -91,7 +91,7 @@ impl Proximal {
     pub(crate) fn describe(&self, logarithmic: bool) -> String {
         let x = if logarithmic { "ln x" } else { "x" };
         let centred = self.centre.iter().any(|&value| value != 0.0);
-        let shift = if centred { " − guess" } else { "" };
+        let shift = if centred { " − centre" } else { "" };
         let least = self.weights.iter().copied().fold(f64::INFINITY, f64::min);
         let most = self.weights.iter().copied().fold(0.0, f64::max);
         let term = if least == most {

@@ -36,6 +36,8 @@ impl Text {
             };
             bytes = read_within_limit(MultiGzDecoder::new(&bytes[..])).map_err(damaged)?;
         }
+        // The text as it is decoded, and with its line ends replaced.
+        crate::memory::ensure(3 * bytes.len() as u64)?;
         Ok(Self::decode(&bytes)?)
     }
 

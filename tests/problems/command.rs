@@ -48,7 +48,13 @@ fn numbers(list: &Value) -> Vec<f64> {
 #[test]
 fn each_example_gives_the_promised_report_and_files() {
     let desk = Desk::with(&[]);
-    for name in ["half-disc", "three-discs", "geometric", "semidefinite"] {
+    for name in [
+        "half-disc",
+        "three-discs",
+        "geometric",
+        "entropy",
+        "semidefinite",
+    ] {
         let file = asset(&format!("{name}.toml"));
         let report = desk.report(&["solve", file.to_str().unwrap(), "--at", "1/10,0"], 0);
         let keys = "status objective x variables multipliers constraints max_violation rho knots at amended solve_seconds";
@@ -161,4 +167,48 @@ fn nmf_writes_the_factors_whose_error_it_reports() {
     assert_near(&[(x - v * w).norm_l2()], &errors[errors.len() - 1..], 1e-9);
     desk.run(&["nmf", "x.csv", "--rank", "2", "--max-sweeps", "1"], 3);
     desk.run(&["nmf", "x.csv", "--rank", "0"], 2);
+}
+
+#[test]
+fn a_compressed_file_is_read_and_a_fence_is_named() {
+    let plan =
+        "*SENSE:Maximize\nNAME t\nROWS\n N o\n L c\nCOLUMNS\n x o 1 c 1\nRHS\n R c 60\nENDATA\n";
+    let fenced = [
+        ("p.json", "```json\n{\"format\": 1}\n```\n"),
+        ("x.csv", "```\n1,2\n3,4\n```\n"),
+    ];
+    let desk = Desk::with(&fenced);
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut packed, plan.as_bytes()).unwrap();
+    let packed = packed.finish().unwrap();
+    fs::write(desk.0.path().join("plan.mps.gz"), &packed).unwrap();
+    fs::write(desk.0.path().join("cut.mps.gz"), &packed[..30]).unwrap();
+    assert_eq!(desk.report(&["solve", "plan.mps.gz"], 0)["objective"], 60.0);
+    assert!(desk.run(&["solve", "cut.mps.gz"], 1)[1].contains("cut short"));
+    assert!(desk.run(&["solve", "p.json"], 1)[1].contains("Markdown fence"));
+    assert!(desk.run(&["nmf", "x.csv", "--rank", "1"], 1)[1].contains("Markdown fence"));
+}
+
+#[test]
+fn options_settle_a_doubt_about_labels() {
+    let desk = Desk::with(&[
+        ("a.csv", "id,400,410\n7,1,1\n9,0,1\n"),
+        ("b.csv", "7,2\n9,3\n"),
+    ]);
+    let options = [
+        "--header",
+        "yes",
+        "--row-names",
+        "yes",
+        "--b-row-names",
+        "yes",
+    ];
+    let report = desk.report(&[&["nnls", "a.csv", "b.csv"], &options[..]].concat(), 0);
+    assert_eq!(report["variables"], serde_json::json!(["400", "410"]));
+    assert_near(&numbers(&report["x"]), &[0.0, 2.5], 1e-12);
+
+    let desk = Desk::with(&[("x.csv", "id,a,b\n7,1,1\n9,0,1\n")]);
+    assert!(
+        desk.run(&["nmf", "x.csv", "--rank", "1"], 0)[1].contains("give --row-names yes or no")
+    );
 }

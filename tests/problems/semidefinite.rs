@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use faer::{Mat, Side};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use tvpath::penalty::{Error, Listener, Problem, Relation, Semidefinite, Settings, Status};
+use tvpath::penalty::{Block, Error, Listener, Problem, Relation, Semidefinite, Settings, Status};
 
 use crate::{assert_near, asset, parse, read, solved_at};
 
@@ -265,6 +265,121 @@ fn small_programs_end_as_they_must() {
             );
         }
     }
+}
+
+#[test]
+fn one_large_entry_hides_no_error_in_the_small_ones() {
+    for large in ["1e3", "1e6", "1e9"] {
+        for (small, status, expected) in [
+            (
+                "'X[1,1] = 0.01', 'X[2,2] = 0.04', 'X[1,2] = 0.01'",
+                Status::Optimal,
+                [0.01, 0.01],
+            ),
+            (
+                "'X[1,1] = 0.01', 'X[2,2] = 0.04', 'X[1,2] >= 0.03'",
+                Status::Infeasible,
+                [0.0; 2],
+            ),
+        ] {
+            let text = format!(
+                "format = 1\nsemidefinite = {{ X = 3 }}\nminimize = 'tr(X)'\nconstraints = [{small}, 'X[3,3] = {large}']"
+            );
+            let solution = solved_at(&parse("mixed.toml", &text), &[]).solution;
+            assert_eq!(
+                solution.status, status,
+                "{small}, {large}: {:?}",
+                solution.reason
+            );
+            if status == Status::Optimal {
+                assert_near(&solution.x[..2], &expected, 1e-8);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_scalar_may_lie_far_from_zero() {
+    for offset in [1e3, 1e6, 1e9] {
+        let rows = format!(
+            "'X[1,1] = 2 - (t - {offset:e})', 'X[2,2] = 2 - (t - {offset:e})', 'X[1,2] = 1'"
+        );
+        let solution =
+            solved_at(&toml(&format!("maximize = 't - {offset:e}'"), &rows), &[]).solution;
+        assert_eq!(
+            solution.status,
+            Status::Optimal,
+            "{offset}: {:?}",
+            solution.reason
+        );
+        assert_near(
+            &[&solution.x[1..], &[solution.objective]].concat(),
+            &[1.0; 4],
+            1e-5,
+        );
+    }
+}
+
+#[test]
+fn planted_optima_are_found_in_any_units() {
+    let rng = &mut Pcg64::seed_from_u64(3);
+    for case in 0..30 {
+        let order = 2 + case % 5;
+        let count = rng.random_range(2..=order * (order + 1) / 2);
+        let plain = Planted::new(order, 1 + case % (order - 1), count, [1.0, 1.0], rng);
+        let mut unit = || 10f64.powf(rng.random_range(-3.0..3.0));
+        let units: Vec<f64> = (0..order).map(|_| unit()).collect();
+        let scaled = |matrix: &Mat<f64>, factor: f64| {
+            Mat::from_fn(order, order, |i, j| {
+                factor * units[i] * units[j] * matrix[(i, j)]
+            })
+        };
+        let row = |(matrix, bound): &(Mat<f64>, f64)| {
+            let factor = unit();
+            (scaled(matrix, factor), factor * bound)
+        };
+        let constraints = plain.constraints.iter().map(row).collect();
+        let planted = Planted {
+            cost: scaled(&plain.cost, 1.0),
+            constraints,
+            optimum: plain.optimum,
+        };
+        let report = solved_at(&planted.sdpa(), &[]);
+        assert_eq!(
+            report.solution.status,
+            Status::Optimal,
+            "case {case}: {:?}",
+            report.solution.reason
+        );
+        let Block::Matrix(rows) = &report.blocks[0] else {
+            panic!()
+        };
+        let x = Mat::from_fn(order, order, |i, j| units[i] * units[j] * rows[i][j]);
+        let misses = plain
+            .constraints
+            .iter()
+            .map(|(matrix, bound)| trace(matrix, &x) - bound);
+        let errors = [
+            report.solution.objective + plain.optimum,
+            eigenvalues(&x)[0].min(0.0),
+        ];
+        assert!(
+            misses.chain(errors).all(|error| error.abs() < 1e-4),
+            "case {case}: {errors:?}"
+        );
+    }
+}
+
+#[test]
+fn the_time_limit_can_stop_the_first_step() {
+    let Problem::Semidefinite(program) = read(asset("semidefinite.toml")) else {
+        panic!()
+    };
+    let mut settings = Settings::default();
+    settings.time_limit = Some(std::time::Duration::ZERO);
+    let solution = program.solve(&settings).unwrap().solution;
+    assert_eq!((solution.status, solution.rho), (Status::Limit, 0.0));
+    assert!(solution.reason.unwrap().contains("time limit"));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod corpus;
 mod factorization;
+mod formulas;
 mod least_squares;
 mod matrices;
 mod oracle;
@@ -9,13 +10,31 @@ mod outcomes;
 mod paths;
 mod properties;
 mod random;
+mod singular;
 mod smooth;
+mod units;
 
-use tvpath::penalty::{Program, Settings, Solution, Status, solve};
+use tvpath::penalty::{Problem, ProblemFile, Program, Settings, Solution, Status, solve};
 
 /// A program in the variables `x1` to `xN`.
 fn program(size: usize) -> Program {
     Program::new((1..=size).map(|j| format!("x{j}")))
+}
+
+/// The program of a problem file, which minimises `objective`.
+#[track_caller]
+fn written(
+    variables: &[impl serde::Serialize],
+    objective: &str,
+    constraints: &[impl serde::Serialize],
+) -> Program {
+    let text = serde_json::json!({"format": 1, "variables": variables, "minimize": objective, "constraints": constraints});
+    let file = tempfile::NamedTempFile::with_suffix(".json").unwrap();
+    std::fs::write(&file, text.to_string()).unwrap();
+    match ProblemFile::read(&file).unwrap().problem {
+        Problem::Program(program) => program,
+        other => panic!("{other:?}"),
+    }
 }
 
 fn at(weights: &[f64]) -> Settings {

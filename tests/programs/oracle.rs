@@ -114,6 +114,51 @@ impl Case {
         program
     }
 
+    /// The program as formulas, with a text in place of each variable and a factor for each
+    /// function. A log-sum is written with `log` and `exp`.
+    pub fn written(&self, variables: &[String], mut factor: impl FnMut() -> f64) -> Program {
+        let affine = |Affine(slopes, constant): &Affine| -> String {
+            let terms = slopes
+                .iter()
+                .zip(variables)
+                .filter(|term| *term.0 != 0.0)
+                .map(|(a, x)| format!("{a:e}*{x} + "));
+            terms.chain([format!("{constant:e}")]).collect()
+        };
+        let mut text = |function: &Convex| {
+            let sum = match function {
+                Convex::Squares(factors, rest) => {
+                    let squares = factors
+                        .iter()
+                        .map(|f| format!("({})^2/2 + ", affine(&Affine(f.clone(), 0.0))));
+                    squares.chain([affine(rest)]).collect()
+                }
+                Convex::LogSum(terms) => {
+                    let terms: Vec<_> = terms
+                        .iter()
+                        .map(|term| format!("exp({})", affine(term)))
+                        .collect();
+                    format!("log({})", terms.join(" + "))
+                }
+            };
+            format!("{:e}*({sum})", factor())
+        };
+        let objective = text(&self.objective);
+        let row = |(row, relation): &(Convex, Relation)| {
+            format!(
+                "{} {} 0",
+                text(row),
+                if *relation == Relation::Equal {
+                    "="
+                } else {
+                    "<="
+                }
+            )
+        };
+        let rows: Vec<String> = self.rows.iter().map(row).collect();
+        crate::written(crate::program(self.size).variables(), &objective, &rows)
+    }
+
     /// A user's point in the variables in which the program is convex.
     pub fn convex_point(&self, x: &[f64]) -> Vec<f64> {
         let geometric = matches!(self.objective, Convex::LogSum(_));

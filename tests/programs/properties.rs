@@ -13,7 +13,7 @@ pub fn seeds() -> std::ops::Range<u64> {
 }
 
 /// Runs `check` on every seed, and reports all that fail.
-fn for_all_seeds(check: impl Fn(u64) -> Result<(), String>) {
+pub fn for_all_seeds(check: impl Fn(u64) -> Result<(), String>) {
     let faults = seeds().filter_map(|seed| Some(format!("seed {seed}: {}", check(seed).err()?)));
     let faults: Vec<String> = faults.collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
@@ -44,7 +44,7 @@ fn solved(case: &Case, settings: &Settings) -> Result<Solution, String> {
     }
 }
 
-fn ends_as_clarabel_does(case: &Case, x: &[f64]) -> Result<(), String> {
+pub fn ends_as_clarabel_does(case: &Case, x: &[f64]) -> Result<(), String> {
     let (status, theirs) = case.clarabel(None, None);
     let value = |rho| case.penalized(x, rho, None);
     is_least(value(0.0), case.objective.value(&theirs), status, "the end")?;
@@ -70,7 +70,7 @@ fn knots_are_true(case: &Case, solution: &Solution) -> Result<(), String> {
         .ok_or("the knots or the path are out of order".into())
 }
 
-fn follows_the_path(case: &Case) -> Result<(), String> {
+pub fn follows_the_path(case: &Case) -> Result<(), String> {
     let end = solved(case, &Settings::default())?.rho;
     let solution = solved(
         case,
@@ -213,5 +213,5 @@ fn badly_scaled_quadratic_programs() {
 
 #[test]
 fn badly_scaled_quadratically_constrained_programs() {
-    for_all_seeds(|seed| ignores_units(&Maker::new(seed).quadratically_constrained(), seed, 1e3));
+    for_all_seeds(|seed| ignores_units(&Maker::new(seed).quadratically_constrained(), seed, 1e5));
 }

@@ -1,9 +1,11 @@
 //! From the end of an amended path to the optimum of the true program: the proximal term fades
 //! under hard constraints, and the point either settles or runs away.
 
-use super::tracer::Tracer;
-use super::{HORIZON, MAX_STEPS};
+use super::farkas::HORIZON;
+use super::recession;
+use super::tracer::{MAX_STEPS, Tracer};
 use crate::penalty::ending::Halt;
+use crate::penalty::recorder::Recorder;
 use crate::penalty::side::Side;
 
 /// The proximal term is gone once its gradient is this fraction of the others.
@@ -17,6 +19,9 @@ const LEVEL: f64 = 1e-9;
 /// One step leaves at least this share of the term.
 const FADING: f64 = 1e-2;
 
+/// A point that still diverges this many times farther out than it began is not followed further.
+const FAR_HORIZON: f64 = 1e24;
+
 const DIVERGES: &str = "the objective keeps improving as the variables run away";
 const UNATTAINED: &str = "the optimum is not attained: the objective nears it as some variables \
                           run away, and this point is within the tolerance of it";
@@ -24,17 +29,25 @@ const UNATTAINED: &str = "the optimum is not attained: the objective nears it as
 /// Moves the tracer to the optimum, and may return a warning about it.
 pub(super) fn finish(
     tracer: &mut Tracer,
-    checkpoint: impl Fn() -> Result<(), Halt>,
+    recorder: &Recorder,
+    rho: f64,
 ) -> Result<Option<&'static str>, Halt> {
-    match relax(tracer, checkpoint) {
+    let standard = tracer.curve.standard;
+    let horizon = match recession::is_unbounded(standard, &tracer.here.x, recorder)? {
+        Some(true) => return Err(Halt::Unbounded(DIVERGES)),
+        Some(false) => f64::INFINITY,
+        // Long before that, the exponentials of the variables overflow.
+        None if standard.logarithmic => HORIZON,
+        None => FAR_HORIZON,
+    };
+    match relax(tracer, horizon, || recorder.checkpoint(rho)) {
         // Where the optimum is not unique, the equations turn singular on the way. The final check
         // decides whether the point had come near enough.
         Ok(()) | Err(Halt::Numerical(_)) => {}
         Err(halt) => return Err(halt),
     }
-    let (curve, here) = (&tracer.curve, &tracer.here);
-    let (standard, share) = (curve.standard, -here.time);
-    if share > HORIZON.recip() || !is_diverging(tracer) {
+    let (here, share) = (&tracer.here, -tracer.here.time);
+    if horizon.is_infinite() || share > HORIZON.recip() || !is_diverging(tracer) {
         return Ok(None);
     }
     let mut gain = 0.0;
@@ -52,10 +65,14 @@ pub(super) fn finish(
     }
 }
 
-fn relax(tracer: &mut Tracer, checkpoint: impl Fn() -> Result<(), Halt>) -> Result<(), Halt> {
+fn relax(
+    tracer: &mut Tracer,
+    horizon: f64,
+    checkpoint: impl Fn() -> Result<(), Halt>,
+) -> Result<(), Halt> {
     tracer.begin_relaxing()?;
     let first_motion = tracer.curve.start.length(&tracer.here.velocity);
-    let horizon = HORIZON * (tracer.curve.length(&tracer.here.x) + first_motion);
+    let horizon = horizon * (tracer.curve.length(&tracer.here.x) + first_motion);
     for _ in 0..MAX_STEPS + 50 * tracer.curve.sides.len() {
         checkpoint()?;
         tracer.pass_events()?;

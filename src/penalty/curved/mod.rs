@@ -1,30 +1,35 @@
 //! The path of a program that is not quadratic, which curves between its knots.
 
 mod curve;
+mod farkas;
 mod finish;
 mod forms;
 mod point;
+mod recession;
 mod spot_check;
 mod start;
 mod tracer;
+mod units;
 
+use farkas::proves_infeasible;
 use start::Start;
-use tracer::Tracer;
+use tracer::{MAX_STEPS, Tracer};
 
 use super::ending::{Ending, Halt};
+use super::error::ensure_memory;
 use super::recorder::Recorder;
 use super::side::Side;
 
 use super::standard::Standard;
 use super::{Error, Point, Proximal, Result};
-use crate::linalg::blas::{dot, largest};
+use crate::linalg::blas::largest;
 
 /// Every step factorises dense matrices. Past this size a path would take many minutes.
 const MAX_VARIABLES: usize = 1000;
-/// No real path takes this many steps from one knot to the next.
-const MAX_STEPS: usize = 5000;
-/// What lies this many times farther out than the path has been is taken not to exist.
-const HORIZON: f64 = 1e8;
+/// A step holds about a dozen dense matrices.
+const BYTES_PER_PAIR: u64 = 12 * 8;
+/// A path that breaks down is followed again with a larger proximal term, so many times at most.
+const MAX_RESTARTS: usize = 3;
 
 pub(super) fn follow(standard: &Standard, recorder: &mut Recorder) -> Result<Ending> {
     if standard.size() > MAX_VARIABLES {
@@ -34,13 +39,25 @@ pub(super) fn follow(standard: &Standard, recorder: &mut Recorder) -> Result<End
             standard.size()
         )));
     }
-    let ending = follow_from(Start::find(standard, true)?, standard, recorder)?;
-    if ending.proximal.is_some() || !matches!(ending.outcome, Err(Halt::Numerical(_))) {
-        return Ok(ending);
+    ensure_memory(standard.size().pow(2), BYTES_PER_PAIR)?;
+    // The objective may be flat away from its minimum, or have that at the edge of its domain.
+    // Either breaks the path, and a larger proximal term mends it.
+    let mut start = Start::find(standard, None, recorder)?;
+    let mut ridge = start.ridge;
+    let mut ending = follow_from(start, standard, recorder)?;
+    for _ in 0..MAX_RESTARTS {
+        if !matches!(ending.outcome, Err(Halt::Numerical(_))) {
+            break;
+        }
+        start = match Start::find(standard, Some(ridge), recorder) {
+            Err(Error::Invalid(_)) => break,
+            found => found?,
+        };
+        recorder.restart();
+        ridge = start.ridge;
+        ending = follow_from(start, standard, recorder)?;
     }
-    // The objective is strictly convex at its minimum, but it may be flat farther on.
-    recorder.restart();
-    follow_from(Start::find(standard, false)?, standard, recorder)
+    Ok(ending)
 }
 
 fn follow_from(start: Start, standard: &Standard, recorder: &mut Recorder) -> Result<Ending> {
@@ -63,22 +80,33 @@ fn follow_from(start: Start, standard: &Standard, recorder: &mut Recorder) -> Re
             centre: start.centre.clone(),
         }),
         warning: None,
+        outgrown: None,
     };
-    ending.outcome = Tracer::new(standard, start).and_then(|mut tracer| {
-        let outcome = raise(&mut tracer, recorder, &mut ending.last.rho);
-        ending.last.x.clone_from(&tracer.here.x);
-        record(&tracer, &mut ending);
-        outcome?;
-        if ending.last.rho > 0.0 {
-            recorder.set_active(ending.last.rho, |row| ending.active[row]);
-        }
-        recorder.checkpoint(ending.last.rho)?;
-        if ending.proximal.is_some() && !standard.objective.is_constant() {
-            ending.warning = finish::finish(&mut tracer, || recorder.checkpoint(ending.last.rho))?;
+    ending.outcome = recorder
+        .checkpoint(0.0)
+        .and_then(|()| Tracer::new(standard, start))
+        .and_then(|mut tracer| {
+            let outcome = raise(&mut tracer, recorder, &mut ending.last.rho);
+            ending.last.x.clone_from(&tracer.here.x);
             record(&tracer, &mut ending);
-        }
-        Ok(())
-    });
+            outcome?;
+            if ending.last.rho > 0.0 {
+                recorder.set_active(ending.last.rho, |row| ending.active[row]);
+            }
+            recorder.checkpoint(ending.last.rho)?;
+            if ending.proximal.is_some() && !standard.objective.is_constant() {
+                let finished = finish::finish(&mut tracer, recorder, ending.last.rho);
+                let (start, x) = (&tracer.curve.start, &tracer.here.x);
+                if matches!(finished, Err(Halt::Unbounded(_)))
+                    && units::are_outgrown(&start.units, standard, x)
+                {
+                    ending.outgrown = Some(x.clone());
+                }
+                ending.warning = finished?;
+                record(&tracer, &mut ending);
+            }
+            Ok(())
+        });
     spot_check::spot_check(standard, &ending.x)?;
     Ok(ending)
 }
@@ -131,28 +159,6 @@ fn raise(tracer: &mut Tracer, recorder: &mut Recorder, moved_until: &mut f64) ->
             )));
         }
     }
-}
-
-/// Whether the multipliers prove the program infeasible. The convex function `Σ λᵢhᵢ` is at most
-/// zero at any feasible point. If it is positive here and level, there is none within the horizon.
-fn proves_infeasible(tracer: &Tracer) -> bool {
-    let (curve, here) = (&tracer.curve, &tracer.here);
-    let (units, length) = (&curve.start.units, curve.length(&here.x));
-    let magnitudes: Vec<f64> = units.iter().map(|unit| unit * length).collect();
-    let (mut gradient, mut terms) = (vec![0.0; units.len()], vec![0.0; units.len()]);
-    for (row, &multiplier) in curve.standard.rows.iter().zip(&here.multipliers) {
-        if multiplier != 0.0 {
-            row.term.gradient(&here.x, |j, part| {
-                gradient[j] += multiplier * part * units[j]
-            });
-            let add = |j: usize, size: f64| terms[j] += multiplier.abs() * size * units[j];
-            row.term.gradient_sizes(&here.x, &magnitudes, add);
-        }
-    }
-    let (height, slope) = (dot(&here.multipliers, &here.values), largest(&gradient));
-    let is_level = HORIZON * slope <= largest(&terms) || curve.standard.logarithmic;
-    let is_stuck = largest(&here.velocity) == 0.0 && here.time_to_event().is_infinite();
-    (is_level && height > HORIZON * slope * length) || (is_stuck && height > 0.0)
 }
 
 fn record(tracer: &Tracer, ending: &mut Ending) {

@@ -84,7 +84,7 @@ fn gradient_fits(term: &Term, x: &[f64], step: f64) -> bool {
     let [far_back, back, here, ahead, far_ahead] = [-1.0, -0.5, 0.0, 0.5, 1.0].map(value_at);
     let (coarse, fine) = (0.5 * (far_ahead - far_back), ahead - back);
     let deviation = (far_ahead + far_back - 2.0 * here).abs();
-    let rounding = 1e-12 * (here.abs() + term.offset());
+    let rounding = 1e-12 * (here.abs() + term.offset(x));
     let allowed = AGREEMENT * terms + 2.0 * (coarse - fine).abs() + deviation + rounding;
     // Values that differ by less than their last digit, or leave the domain, prove nothing.
     fine == 0.0 && deviation == 0.0 || !allowed.is_finite() || (fine - slope).abs() <= allowed

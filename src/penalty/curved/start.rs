@@ -4,7 +4,10 @@ use faer::linalg::solvers::Solve;
 use faer::{Col, Mat, Side};
 
 use super::spot_check::{spot_check, undefined_at};
+use super::units::units;
 use crate::linalg::blas::{dot, largest};
+use crate::penalty::ending::Halt;
+use crate::penalty::recorder::Recorder;
 use crate::penalty::standard::{FAR, Standard, Term};
 use crate::penalty::{Error, Result};
 
@@ -19,10 +22,13 @@ const DISTANCE: f64 = 4.0;
 /// Beside curvature of the objective's own, the term is between these fractions of it,
 /// unless the slope dwarfs it.
 const SHARE: (f64, f64) = (1e-6, 1e-3);
+/// A point within this fraction of a constraint's radius from its boundary is on it.
+const ON_BOUNDARY: f64 = 1e-2;
+/// A proximal term that gives no start is raised by this factor, so many times at most.
+const RIDGE_GROWTH: f64 = 16.0;
+const MAX_RIDGES: usize = 13;
 /// A step must lower the objective by this share of what its slope promised (Armijo).
 const DECREASE: f64 = 1e-4;
-/// Variables whose units differ by less than this factor keep the user's.
-const SIMILAR: f64 = 16.0;
 
 /// Where the path starts, and in what units lengths are measured.
 pub(super) struct Start {
@@ -31,12 +37,19 @@ pub(super) struct Start {
     pub centre: Vec<f64>,
     /// The proximal term is `½·ridge·‖(x − centre) / units‖²`.
     pub ridge: f64,
+    /// As [`Standard::resolution`].
+    pub resolution: Vec<f64>,
+    /// The least radius of a quadratic constraint.
+    pub radius: f64,
 }
 
 impl Start {
-    /// The unamended start if it exists and `may_be_plain`, or else an amended one.
-    pub fn find(standard: &Standard, may_be_plain: bool) -> Result<Self> {
+    /// The start with the least proximal term that gives one. If a path from the weight `failed`
+    /// broke down, the term is markedly larger than that.
+    pub fn find(standard: &Standard, failed: Option<f64>, recorder: &Recorder) -> Result<Self> {
         let centre = match &standard.program.guess {
+            // An origin that has been moved is the end of an earlier path, and the better guess.
+            _ if largest(&standard.origin) > 0.0 => vec![0.0; standard.size()],
             Some(guess) if standard.logarithmic => guess.iter().map(|x| x.ln()).collect(),
             Some(guess) => guess.clone(),
             None => vec![0.0; standard.size()],
@@ -54,17 +67,26 @@ impl Start {
             units,
             centre,
             ridge: 0.0,
+            resolution: standard.resolution(),
+            radius: f64::INFINITY,
         };
+        start.radius = start.least_radius(standard);
         // A constraint may be undefined at the minimum. A larger term keeps it nearer to the guess.
-        let ridges = std::iter::successors(Some(start.natural_ridge(standard)), |r| Some(16.0 * r));
-        for ridge in may_be_plain
-            .then_some(0.0)
-            .into_iter()
-            .chain(ridges.take(12))
+        let ridges = std::iter::successors(Some(start.natural_ridge(standard)), |ridge| {
+            Some(RIDGE_GROWTH * ridge)
+        });
+        let is_untried = |&ridge: &f64| failed.is_none_or(|failed| ridge > RIDGE_GROWTH * failed);
+        for ridge in std::iter::once(0.0)
+            .chain(ridges)
+            .filter(is_untried)
+            .take(MAX_RIDGES)
         {
             (start.x, start.ridge) = (start.centre.clone(), ridge);
-            if start.minimize(standard)? && undefined_at(standard, &start.x).is_none() {
-                return Ok(start);
+            match start.minimize(standard, recorder) {
+                Ok(found) if !found || undefined_at(standard, &start.x).is_some() => {}
+                Err(Halt::Error(error)) => return Err(error),
+                // A limit that has run out stops the path at its first checkpoint.
+                _ => return Ok(start),
             }
         }
         let cause = "Newton's method cannot minimise the objective: check its gradient and Hessian";
@@ -105,11 +127,12 @@ impl Start {
 
     /// Newton's method, damped to stay within a radius that grows while full steps succeed.
     /// Returns whether it found a unique minimum.
-    fn minimize(&mut self, standard: &Standard) -> Result<bool> {
+    fn minimize(&mut self, standard: &Standard, recorder: &Recorder) -> Result<bool, Halt> {
         let (objective, size) = (&standard.objective, self.x.len());
         let mut largest_diagonal = vec![standard.least_size(); size];
         let (mut radius, mut extent) = (self.length(&self.x).max(1.0), standard.least_size());
         for _ in 0..MAX_ITERATIONS {
+            recorder.checkpoint(0.0)?;
             let gradient = self.gradient(objective, &self.x, self.ridge);
             let hessian = self.in_units(objective.hessian(&self.x), self.ridge);
             (0..size).for_each(|j| largest_diagonal[j] = hessian[(j, j)].max(largest_diagonal[j]));
@@ -117,7 +140,8 @@ impl Start {
             let damping = largest(&gradient) / radius;
             (0..size).for_each(|j| damped[(j, j)] += damping);
             let Ok(factor) = damped.llt(Side::Lower) else {
-                return spot_check(standard, &self.x).map(|()| false);
+                spot_check(standard, &self.x)?;
+                return Ok(false);
             };
             let step = factor.solve(Col::from_fn(size, |j| -gradient[j]));
             let step: Vec<f64> = step.iter().copied().collect();
@@ -159,23 +183,51 @@ impl Start {
         None
     }
 
+    /// The sizes of a function's gradient and Hessian at the centre.
+    fn shape(&self, term: &Term) -> (f64, f64) {
+        let curved = (!term.is_affine()).then(|| self.in_units(term.hessian(&self.centre), 0.0));
+        (
+            largest(&self.gradient(term, &self.centre, 0.0)),
+            curved.map_or(0.0, |hessian| hessian.norm_max()),
+        )
+    }
+
+    fn least_radius(&self, standard: &Standard) -> f64 {
+        let radius = |term: &Term| {
+            let (slope, curvature) = self.shape(term);
+            (slope * slope - 2.0 * curvature * term.value(&self.centre))
+                .abs()
+                .sqrt()
+                / curvature
+        };
+        let terms = standard.rows.iter().map(|row| &row.term);
+        let radii = terms
+            .filter(|term| term.polynomial().is_some() && !term.is_affine())
+            .map(radius);
+        radii
+            .filter(|radius| radius.is_normal())
+            .fold(f64::INFINITY, f64::min)
+    }
+
     /// A weight that balances the objective's slope a little beyond the constraints.
     fn natural_ridge(&self, standard: &Standard) -> f64 {
         let x = &self.centre;
-        let shape = |term: &Term| {
-            let curved = (!term.is_affine()).then(|| self.in_units(term.hessian(x), 0.0));
-            (
-                largest(&self.gradient(term, x, 0.0)),
-                curved.map_or(0.0, |h| h.norm_max()),
-            )
-        };
+        let shape = |term: &Term| self.shape(term);
         let distance_to = |term: &Term| {
             let (value, (slope, curvature)) = (term.value(x).abs(), shape(term));
-            (value / slope).min((2.0 * value / curvature).sqrt())
+            let (linear, quadratic) = (value / slope, (2.0 * value / curvature).sqrt());
+            // From a point on its boundary, the size of a curved constraint is its radius.
+            if linear <= ON_BOUNDARY * slope / curvature && curvature > 0.0 {
+                slope / curvature
+            } else {
+                linear.min(quadratic)
+            }
         };
         let distances = standard.rows.iter().map(|row| distance_to(&row.term));
         let mut distances: Vec<f64> = distances
-            .filter(|&length| length.is_normal() && length < FAR)
+            .filter(|&length| {
+                length.is_normal() && length > self.length(&self.resolution) && length < FAR
+            })
             .collect();
         distances.sort_by(f64::total_cmp);
         let distance = distances.get(distances.len() / 2).copied().unwrap_or(1.0);
@@ -194,31 +246,5 @@ impl Start {
         } else {
             1.0
         }
-    }
-}
-
-/// Units in which the functions curve about equally in every variable.
-fn units(standard: &Standard, x: &[f64]) -> Vec<f64> {
-    let mut diagonal = vec![0.0; x.len()];
-    for (_, term) in standard
-        .terms()
-        .filter(|(_, t)| !t.is_affine() && !standard.logarithmic)
-    {
-        let hessian = term.hessian(x);
-        let most = hessian.norm_max().max(f64::MIN_POSITIVE);
-        (0..x.len()).for_each(|j| diagonal[j] = (hessian[(j, j)] / most).max(diagonal[j]));
-    }
-    let unit = |&own: &f64| {
-        if own.is_normal() {
-            (-0.5 * own.log2()).round().exp2()
-        } else {
-            1.0
-        }
-    };
-    let units: Vec<f64> = diagonal.iter().map(unit).collect();
-    if largest(&units) < SIMILAR {
-        vec![1.0; x.len()]
-    } else {
-        units
     }
 }

@@ -19,6 +19,8 @@ const NEGLIGIBLE_CORRECTION: f64 = 1e-6;
 const JUMP: f64 = 1e-5;
 /// A step is at most this many times the last.
 const GROWTH: f64 = 8.0;
+/// No real path takes this many steps from one knot to the next.
+pub(super) const MAX_STEPS: usize = 5000;
 /// Each failed attempt shortens the step severalfold, so this many exhaust its precision.
 const MAX_ATTEMPTS: usize = 80;
 /// Errors in `x` are judged against no less than this fraction of the largest point so far.

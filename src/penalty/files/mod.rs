@@ -7,8 +7,13 @@ mod sdpa;
 
 use std::path::Path;
 
+use super::error::ensure_memory;
 use super::{Error, Program, Result, Semidefinite};
 use crate::text::{Fault, Text};
+
+/// The bytes of memory for each byte of a file: of formulas, and of a format that lists entries.
+const FORMULA_GROWTH: u64 = 60;
+const LISTING_GROWTH: u64 = 12;
 
 /// What a problem file holds.
 #[derive(Clone, Debug)]
@@ -39,7 +44,7 @@ impl ProblemFile {
     /// # Errors
     ///
     /// [`Error::Read`] if the file cannot be read as text, and [`Error::File`] if the text is wrong,
-    /// ambiguous or past a limit.
+    /// ambiguous or past a limit. [`Error::Memory`] if it cannot be held.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let placed = |fault: Fault| Error::File {
@@ -58,6 +63,15 @@ impl ProblemFile {
             .rsplit('.')
             .next()
             .unwrap_or_default();
+        let is_formulas = matches!(extension, "toml" | "json");
+        ensure_memory(
+            text.content.len(),
+            if is_formulas {
+                FORMULA_GROWTH
+            } else {
+                LISTING_GROWTH
+            },
+        )?;
         let mut file = match extension {
             "toml" => document::parse_toml(&text.content),
             "json" => document::parse_json(&text.content),

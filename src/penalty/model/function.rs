@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Posynomial, Quadratic};
+use super::{Formula, Posynomial, Quadratic};
 
 /// A twice differentiable function that the caller evaluates.
 ///
@@ -29,6 +29,8 @@ pub struct Function(pub(crate) Kind);
 pub(crate) enum Kind {
     Quadratic(Quadratic),
     Posynomial(Posynomial),
+    /// One that has been proven to curve the right way.
+    Formula(Formula),
     Smooth(Arc<dyn Smooth>),
 }
 
@@ -39,10 +41,43 @@ impl Function {
     ///
     /// If `x` lacks a variable that the function uses.
     pub fn value(&self, x: &[f64]) -> f64 {
+        self.excess(x, 0.0)
+    }
+
+    /// The gradient at `x`, in the user's variables.
+    ///
+    /// # Panics
+    ///
+    /// If `x` lacks a variable that the function uses.
+    pub fn gradient(&self, x: &[f64]) -> Vec<f64> {
+        let mut gradient = vec![0.0; x.len()];
+        let mut add = |(j, part): (usize, f64)| gradient[j] += part;
         match &self.0 {
+            Kind::Quadratic(function) => function.slope(x).into_iter().for_each(add),
+            Kind::Posynomial(function) => function.slope(x).for_each(add),
+            Kind::Formula(function) => function.gradient(x, 1.0, &mut |j, part| add((j, part))),
+            Kind::Smooth(function) => function.gradient(x, &mut gradient),
+        }
+        gradient
+    }
+
+    /// The value less `bound`, rounded only after the two have cancelled.
+    pub(crate) fn excess(&self, x: &[f64], bound: f64) -> f64 {
+        let value = match &self.0 {
             Kind::Quadratic(function) => function.value(x),
-            Kind::Posynomial(function) => function.value(x),
-            Kind::Smooth(function) => function.value(x),
+            Kind::Posynomial(function) => function.value(x).into(),
+            Kind::Formula(function) => function.precise_value(x),
+            Kind::Smooth(function) => function.value(x).into(),
+        };
+        (value + -bound).rounded()
+    }
+
+    /// A formula in `size` variables, as a polynomial if it is one of degree two at most.
+    pub(crate) fn of(formula: Formula, size: usize) -> Self {
+        if formula.degree() <= 2.0 {
+            Quadratic::multiplied_out(formula, size).into()
+        } else {
+            Self(Kind::Formula(formula))
         }
     }
 }
@@ -70,6 +105,7 @@ impl fmt::Debug for Function {
         match &self.0 {
             Kind::Quadratic(function) => function.fmt(formatter),
             Kind::Posynomial(function) => function.fmt(formatter),
+            Kind::Formula(function) => function.fmt(formatter),
             Kind::Smooth(_) => formatter.debug_struct("Smooth").finish_non_exhaustive(),
         }
     }

@@ -32,12 +32,23 @@ impl Posynomial {
     }
 
     pub(crate) fn value(&self, x: &[f64]) -> f64 {
-        let product = |powers: &[(usize, f64)]| -> f64 {
-            powers.iter().map(|&(i, power)| x[i].powf(power)).product()
-        };
         self.terms
             .iter()
-            .map(|(c, powers)| c * product(powers))
+            .map(|(c, powers)| c * monomial(powers, x))
             .sum()
     }
+
+    /// Parts that sum to the gradient.
+    pub(crate) fn slope(&self, x: &[f64]) -> impl Iterator<Item = (usize, f64)> {
+        self.terms.iter().flat_map(move |(c, powers)| {
+            let term = c * monomial(powers, x);
+            powers
+                .iter()
+                .map(move |&(i, power)| (i, power * term / x[i]))
+        })
+    }
+}
+
+fn monomial(powers: &[(usize, f64)], x: &[f64]) -> f64 {
+    powers.iter().map(|&(i, power)| x[i].powf(power)).product()
 }

@@ -41,7 +41,7 @@ impl Constraint {
     ///
     /// If `x` lacks a variable that the function uses.
     pub fn violation(&self, x: &[f64]) -> f64 {
-        let excess = self.function.value(x) - self.bound;
+        let excess = self.function.excess(x, self.bound);
         match self.relation {
             Relation::AtMost => excess,
             Relation::AtLeast => -excess,

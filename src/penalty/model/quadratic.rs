@@ -1,5 +1,9 @@
 //! Sparse polynomials of degree two at most.
 
+use super::Formula;
+use crate::linalg::double::Double;
+use crate::penalty::sparse::merged;
+
 /// A sparse polynomial of degree two at most, built term by term. Like terms add up.
 ///
 /// ```
@@ -12,6 +16,9 @@ pub struct Quadratic {
     pub(crate) constant: f64,
     pub(crate) linear: Vec<(usize, f64)>,
     pub(crate) products: Vec<(usize, usize, f64)>,
+    /// The form that the coefficients were multiplied out from. Far from the origin they cancel, and
+    /// this does not.
+    pub(crate) written: Option<Box<Formula>>,
 }
 
 impl Quadratic {
@@ -20,7 +27,7 @@ impl Quadratic {
         Self {
             constant,
             linear: terms.into_iter().filter(|term| term.1 != 0.0).collect(),
-            products: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -31,9 +38,23 @@ impl Quadratic {
 
     /// `½‖x − point‖²`. As an objective, it projects `point` onto the feasible set.
     pub fn distance(point: &[f64]) -> Self {
-        let constant = point.iter().map(|p| 0.5 * p * p).sum();
-        let affine = Self::affine(point.iter().map(|p| -p).enumerate(), constant);
-        (0..point.len()).fold(affine, |sum, i| sum.product(i, i, 0.5))
+        let square = |(j, p): (usize, &f64)| (0.5, Formula::affine(vec![(j, 1.0)], -p).power(2.0));
+        Self::multiplied_out(
+            Formula::sum(point.iter().enumerate().map(square)),
+            point.len(),
+        )
+    }
+
+    /// A formula of degree two at most, in `size` variables.
+    pub(crate) fn multiplied_out(formula: Formula, size: usize) -> Self {
+        let (origin, mut products) = (vec![0.0; size], Vec::new());
+        formula.hessian(&origin, 0.5, &mut |i, j, part| products.push((i, j, part)));
+        Self {
+            constant: formula.value(&origin),
+            linear: formula.slope(&origin),
+            products,
+            written: Some(Box::new(formula)),
+        }
     }
 
     /// Adds the term `coefficient · xᵢ · xⱼ`.
@@ -41,14 +62,36 @@ impl Quadratic {
     pub fn product(mut self, i: usize, j: usize, coefficient: f64) -> Self {
         if coefficient != 0.0 {
             self.products.push((i, j, coefficient));
+            if let Some(written) = &mut self.written {
+                let factors = [i, j].map(|j| Formula::affine(vec![(j, 1.0)], 0.0));
+                written.add(coefficient, Formula::product(factors));
+            }
         }
         self
     }
 
-    pub(crate) fn value(&self, x: &[f64]) -> f64 {
-        let linear: f64 = self.linear.iter().map(|&(i, a)| a * x[i]).sum();
-        let products: f64 = self.products.iter().map(|&(i, j, q)| q * x[i] * x[j]).sum();
-        self.constant + linear + products
+    pub(crate) fn value(&self, x: &[f64]) -> Double {
+        if let Some(written) = &self.written {
+            return written.precise_value(x);
+        }
+        let linear = self.linear.iter().map(|&(i, a)| Double::from(a) * x[i]);
+        let products = self
+            .products
+            .iter()
+            .map(|&(i, j, q)| Double::from(q) * x[i] * x[j]);
+        linear.chain(products).sum::<Double>() + self.constant
+    }
+
+    /// The gradient as a sparse vector.
+    pub(crate) fn slope(&self, x: &[f64]) -> Vec<(usize, f64)> {
+        if let Some(written) = &self.written {
+            return written.slope(x);
+        }
+        let products = self
+            .products
+            .iter()
+            .flat_map(|&(i, j, q)| [(i, q * x[j]), (j, q * x[i])]);
+        merged(products.chain(self.linear.iter().copied()).collect())
     }
 }
 

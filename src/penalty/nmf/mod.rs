@@ -8,6 +8,7 @@ use std::time::Instant;
 use faer::{Mat, MatRef};
 use serde::Serialize;
 
+use super::error::ensure_memory;
 use super::{Error, Listener, Matrix, Result};
 use crate::linalg::blas::largest;
 use half_step::half_step;
@@ -76,6 +77,11 @@ pub struct Factorization {
 pub fn nmf(x: &Matrix, rank: usize, settings: &NmfSettings) -> Result<Factorization> {
     let started = Instant::now();
     validate(x, rank, settings)?;
+    // `X` scaled and a residual, and the copies of the factors that a sweep holds.
+    ensure_memory(
+        2 * x.values().len() + 10 * rank * (x.rows() + x.columns()),
+        8,
+    )?;
     // A power of four, so that each factor takes an exact root.
     let root = (0.5 * largest(x.values()).max(f64::MIN_POSITIVE).log2())
         .floor()

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use super::data::Data;
-use super::dense::{combine, norm};
+use super::dense::norm;
 use super::interior::{self, Iterate};
 use super::newton::{self, Linearization};
 use super::regularization::{Regularization, Weights};
@@ -39,8 +39,6 @@ pub(super) struct PathPoint {
 pub(super) struct Corrector<'a> {
     pub data: &'a Data,
     pub regularization: Regularization,
-    /// Tells when the time is up.
-    pub hurry: &'a dyn Fn() -> bool,
 }
 
 impl Corrector<'_> {
@@ -78,7 +76,8 @@ impl Corrector<'_> {
 
     fn advance_inside(&self, from: &PathPoint, weights: Weights) -> Option<PathPoint> {
         let data = self.data;
-        let descend = |start| interior::correct(data, start, weights, self.hurry);
+        data.deadline.check()?;
+        let descend = |start| interior::correct(data, start, weights);
         let warm = from
             .warm_start
             .as_deref()
@@ -98,7 +97,7 @@ impl Corrector<'_> {
             minimiser.end.multipliers.clone(),
         );
         let linearization = Linearization::at(data, multipliers.clone(), weights)?;
-        let mut values = combine([(1.0, &data.apply(&x)), (-1.0, &data.bounds)]);
+        let mut values = data.excess(&x);
         values.push(-data.smallest_eigenvalue(&x)?);
         multipliers.push(minimiser.end.trace(data));
         let warm_start = Some(Rc::new((minimiser.warm_start, weights.rho)));

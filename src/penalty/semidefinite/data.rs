@@ -4,10 +4,12 @@
 //! two is the trace of their product. Scalars and the entries of a diagonal are blocks of order 1.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use faer::{Mat, MatRef};
 
-use super::dense::{Factor, dot, eigenvalues, norm};
+use super::deadline::Deadline;
+use super::dense::{Factor, combine, dot, eigenvalues, norm};
 use super::model::{Entry, Semidefinite, Shape};
 use crate::penalty::Relation;
 
@@ -27,6 +29,7 @@ pub(super) struct Data {
     pub size: f64,
     /// The scale of `S`: `‖C‖`, or else 1.
     pub dual_scale: f64,
+    pub deadline: Rc<Deadline>,
     /// The first block of each of the user's variables.
     first_blocks: Vec<(usize, Shape)>,
 }
@@ -63,7 +66,7 @@ impl Block {
 }
 
 impl Data {
-    pub fn new(program: &Semidefinite) -> Self {
+    pub fn new(program: &Semidefinite, deadline: Deadline) -> Self {
         let (mut blocks, mut first_blocks, mut length) = (Vec::new(), Vec::new(), 0);
         for variable in &program.variables {
             first_blocks.push((blocks.len(), variable.shape));
@@ -96,6 +99,7 @@ impl Data {
             norms: Vec::new(),
             size: 1.0,
             dual_scale: 1.0,
+            deadline: Rc::new(deadline),
         };
         let sense = if program.maximizes { -1.0 } else { 1.0 };
         for ((block, row, column), value) in data.spread(&program.objective, sense) {
@@ -126,6 +130,30 @@ impl Data {
             size: 1.0,
             ..self.clone()
         }
+    }
+
+    /// The program with other `bounds`, in these `units` for the entries of `X`, and with each
+    /// constraint and last the objective multiplied by its factor.
+    pub fn rescaled(&self, units: &[f64], factors: &[f64], bounds: &[f64]) -> Self {
+        let mut data = self.clone();
+        for (block, old) in data.blocks.iter_mut().zip(&self.blocks) {
+            for part in &mut block.parts {
+                for (row, column, value) in &mut part.entries {
+                    *value *= factors[part.constraint] * units[old.position(*row, *column)];
+                }
+            }
+        }
+        data.cost
+            .iter_mut()
+            .zip(units)
+            .for_each(|(cost, unit)| *cost *= factors[bounds.len()] * unit);
+        data.bounds = bounds
+            .iter()
+            .zip(factors)
+            .map(|(bound, factor)| bound * factor)
+            .collect();
+        data.measure();
+        data
     }
 
     /// The symmetric matrix of a linear function, by block, row and column.
@@ -161,7 +189,10 @@ impl Data {
         let mut shared: Vec<_> = self.entries().collect();
         shared.sort_by_key(|&(_, position, _)| position);
         self.gram = Mat::zeros(count, count);
-        for group in shared.chunk_by(|a, b| a.1 == b.1) {
+        for group in shared
+            .chunk_by(|a, b| a.1 == b.1)
+            .take_while(|_| !self.deadline.is_due())
+        {
             for &(j, _, b) in group {
                 let column = self.gram.col_as_slice_mut(j);
                 group.iter().for_each(|&(i, _, a)| column[i] += a * b);
@@ -181,7 +212,8 @@ impl Data {
                 self.bounds[i].min(0.0)
             }
         });
-        let least = Factor::new(ridged).map(|factor| self.adjoint(&factor.solve(needed.collect())));
+        let factor = self.deadline.check().and_then(|()| Factor::new(ridged));
+        let least = factor.map(|factor| self.adjoint(&factor.solve(needed.collect())));
         self.size = or_one(least.map_or(0.0, |least| norm(&least)));
     }
 
@@ -230,6 +262,16 @@ impl Data {
             sum[position] += value * multipliers[constraint]
         });
         sum
+    }
+
+    /// `tr(AᵢX) − bᵢ` for each constraint.
+    pub fn excess(&self, x: &[f64]) -> Vec<f64> {
+        combine([(1.0, &self.apply(x)), (-1.0, &self.bounds)])
+    }
+
+    /// `C + Σ λᵢAᵢ`.
+    pub fn dual_matrix(&self, multipliers: &[f64]) -> Vec<f64> {
+        combine([(1.0, &self.cost), (1.0, &self.adjoint(multipliers))])
     }
 
     /// The scale against which errors in the objective are measured, near these values of it. Below

@@ -41,6 +41,9 @@ pub(super) fn scale_columns(matrix: MatRef<f64>, factor: impl Fn(usize) -> f64) 
 
 /// The rising eigenvalues of a symmetric matrix.
 pub(super) fn eigenvalues(matrix: MatRef<f64>) -> Option<Vec<f64>> {
+    if matrix.nrows() == 1 {
+        return matrix.is_all_finite().then(|| vec![matrix[(0, 0)]]);
+    }
     matrix
         .is_all_finite()
         .then(|| matrix.self_adjoint_eigenvalues(Side::Lower).ok())?
@@ -48,6 +51,9 @@ pub(super) fn eigenvalues(matrix: MatRef<f64>) -> Option<Vec<f64>> {
 
 /// The rising eigenvalues of a symmetric matrix, and its eigenvectors as columns.
 pub(super) fn eigen(matrix: MatRef<f64>) -> Option<(Vec<f64>, Mat<f64>)> {
+    if matrix.nrows() == 1 {
+        return Some((eigenvalues(matrix)?, Mat::identity(1, 1)));
+    }
     let parts = matrix
         .is_all_finite()
         .then(|| matrix.self_adjoint_eigen(Side::Lower).ok())??;

@@ -6,6 +6,7 @@ use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Mat, MatRef, Par};
 
 use super::data::{Block, Data};
+use super::deadline::Deadline;
 use crate::linalg::vectorised;
 
 /// The numbers in one slab of rotated constraints, which should stay in the cache.
@@ -34,7 +35,14 @@ impl Jacobian {
         for (block, (basis, weights)) in data.blocks.iter().zip(&self.blocks) {
             let live = (0..block.order).filter(|&i| weights[(i, i)] != 0.0);
             let strips = live.map(|i| Strip::new(i, i..block.order, |j| weights[(j, i)]));
-            accumulate(&mut schur, 1.0, block, basis.as_ref(), strips.collect());
+            accumulate(
+                &mut schur,
+                1.0,
+                block,
+                basis.as_ref(),
+                strips.collect(),
+                &data.deadline,
+            );
         }
         schur
     }
@@ -45,7 +53,14 @@ impl Jacobian {
         for (block, (basis, weights)) in data.blocks.iter().zip(&self.blocks) {
             let live = (0..block.order).filter(|&i| weights[(i, i)] != 1.0);
             let strips = live.map(|i| Strip::new(i, 0..i + 1, |j| 1.0 - weights[(j, i)]));
-            accumulate(&mut schur, -1.0, block, basis.as_ref(), strips.collect());
+            accumulate(
+                &mut schur,
+                -1.0,
+                block,
+                basis.as_ref(),
+                strips.collect(),
+                &data.deadline,
+            );
         }
         schur
     }
@@ -70,13 +85,15 @@ impl Strip {
     }
 }
 
-/// Adds `sign · BᵀB`, where column `i` of `B` lists `√Ω ∘ QᵀAᵢQ` on the strips.
+/// Adds `sign · BᵀB`, where column `i` of `B` lists `√Ω ∘ QᵀAᵢQ` on the strips. Past the
+/// deadline, the sum is left incomplete.
 fn accumulate(
     schur: &mut Mat<f64>,
     sign: f64,
     block: &Block,
     basis: MatRef<f64>,
     strips: Vec<Strip>,
+    deadline: &Deadline,
 ) {
     let count = block.parts.len();
     if count == 0 || strips.is_empty() {
@@ -86,6 +103,9 @@ fn accumulate(
     let mut sum = Mat::zeros(count, count);
     let mut slab = Vec::new();
     for strips in strips.chunks((SLAB / (count * block.order)).max(2)) {
+        if deadline.is_due() {
+            return;
+        }
         let height: usize = strips.iter().map(|strip| strip.roots.len()).sum();
         slab.clear();
         slab.resize(height * count, 0.0);

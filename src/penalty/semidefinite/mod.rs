@@ -11,10 +11,11 @@
 //!
 //! [`follow`] sets the steps along ρ, and [`stepper`] takes them from knot to knot. [`corrector`] finds
 //! each point by [`newton`], or by [`interior`] where that stalls. [`knots`] locates the events, and
-//! [`verdict`] says when and how the path ends.
+//! [`verdict`] says when and how the path ends. [`units`] has the last word where entries differ in size.
 
 mod corrector;
 mod data;
+mod deadline;
 mod dense;
 mod follow;
 mod interior;
@@ -28,6 +29,7 @@ mod sample;
 mod stepper;
 #[cfg(test)]
 mod tests;
+mod units;
 mod verdict;
 
 pub use model::{Entry, MatrixVariable, Semidefinite};

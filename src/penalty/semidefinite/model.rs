@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use crate::penalty::error::ensure_memory;
 use crate::penalty::{Error, Relation, Result};
 use crate::text::quoted;
 
@@ -13,6 +14,13 @@ pub(crate) const MAX_CONSTRAINTS: usize = 10_000;
 
 /// The most entries in all the blocks together.
 const MAX_ENTRIES: usize = MAX_ORDER * MAX_ORDER;
+
+/// The memory for each block, each of its entries, each term of a constraint, and each pair of
+/// constraints, with a few points of the path and the interior corrector's iterates alive.
+const BYTES_PER_BLOCK: usize = 2000;
+const BYTES_PER_ENTRY: usize = 400;
+const BYTES_PER_TERM: usize = 250;
+const BYTES_PER_PAIR: usize = 64;
 
 /// The name of the constraint `−ν₁ ≤ 0`.
 pub(super) const CONE: &str = "semidefinite";
@@ -223,6 +231,17 @@ impl Semidefinite {
             }
         }
         Ok(())
+    }
+
+    /// Fails unless there is memory for a solve.
+    pub(super) fn ensure_memory(&self) -> Result<()> {
+        let bytes = |each: &Variable| match each.shape {
+            Shape::Matrix => BYTES_PER_BLOCK + BYTES_PER_ENTRY * each.order.pow(2),
+            _ => (BYTES_PER_BLOCK + BYTES_PER_ENTRY) * each.order,
+        };
+        let terms: usize = self.constraints.iter().map(|row| row.terms.len()).sum();
+        let rest = BYTES_PER_TERM * terms + BYTES_PER_PAIR * self.constraints.len().pow(2);
+        ensure_memory(self.variables.iter().map(bytes).sum::<usize>() + rest, 1)
     }
 
     /// Every unknown, with each matrix's upper triangle row by row.

@@ -5,11 +5,14 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::data::Data;
-use super::dense::{combine, dot};
+use super::deadline::Deadline;
+use super::dense::dot;
 use super::follow::{Outcome, follow};
 use super::model::{CONE, Entry, Semidefinite, Shape, Variable};
 use super::sample::Sample;
+use super::units;
 use super::verdict::{Residuals, dual_infeasibility};
+use crate::linalg::double::Double;
 use crate::penalty::{Knot, Point, Result, Settings, Solution, Status};
 
 /// The most entries whose paths are kept, which is about as many columns as a spreadsheet opens.
@@ -75,7 +78,8 @@ impl Semidefinite {
         let began = Instant::now();
         settings.validate()?;
         self.validate()?;
-        let data = &Data::new(self);
+        self.ensure_memory()?;
+        let data = &Data::new(self, Deadline::new(settings));
         let unknowns = self.unknowns();
         let mut traced = unknowns.clone();
         if traced.len() > MAX_TRACED {
@@ -98,17 +102,29 @@ impl Semidefinite {
         };
 
         let (mut trace, mut asked) = (Vec::new(), Vec::new());
+        let drawn = |sample: &Sample| Point {
+            rho: sample.rho,
+            x: [
+                values(&traced, &sample.x),
+                vec![sample.state.smallest_eigenvalue()],
+            ]
+            .concat(),
+        };
         let mut outcome = follow(data, self.decay, settings, &mut |sample| {
-            let mut x = values(&traced, &sample.x);
-            x.push(sample.state.smallest_eigenvalue());
-            trace.push(Point { rho: sample.rho, x });
+            trace.push(drawn(&sample));
             asked.extend(settings.at.contains(&sample.rho).then(|| point(&sample)));
         })?;
+        trace.retain(|point| point.rho <= outcome.end.rho);
+        outcome.knots.retain(|knot| knot.rho <= outcome.end.rho);
+        let balanced = match outcome.status {
+            Status::Limit if outcome.was_stopped => None,
+            _ => units::confirm(data, &mut outcome, settings)?,
+        };
+        trace.extend(balanced.is_some().then(|| drawn(&outcome.end)));
         if self.is_dual {
-            outcome = dualized(outcome, data, settings)?;
+            outcome = dualized(outcome, balanced.as_ref().unwrap_or(data), settings)?;
         }
         let (end, last) = (&outcome.end, point(&outcome.end));
-        trace.retain(|point| point.rho <= end.rho);
         // Past an optimal end, the path stays within the tolerance of it.
         let beyond = |rho| {
             (outcome.status == Status::Optimal).then(|| Point {
@@ -168,13 +184,13 @@ impl Semidefinite {
             .chain([CONE.into()])
             .collect();
         let (objective, max_violation) = if self.is_dual {
-            let slack = combine([(1.0, &data.cost), (1.0, &data.adjoint(end.state.linear()))]);
+            let slack = data.dual_matrix(end.state.linear());
             (
                 dot(&data.bounds, end.state.linear()),
                 dual_infeasibility(data, &slack).unwrap_or(f64::NAN),
             )
         } else {
-            let excess = combine([(1.0, &data.apply(&end.x)), (-1.0, &data.bounds)]);
+            let excess = data.excess(&end.x);
             let misses = excess
                 .iter()
                 .zip(&data.is_equality)
@@ -182,7 +198,15 @@ impl Semidefinite {
             let sense = if self.maximizes { -1.0 } else { 1.0 };
             let cone = -data.smallest_eigenvalue(&end.x).unwrap_or(f64::NAN);
             (
-                sense * dot(&data.cost, &end.x) + self.constant,
+                (data
+                    .cost
+                    .iter()
+                    .zip(&end.x)
+                    .map(|(&cost, &x)| Double::from(cost) * x)
+                    .sum::<Double>()
+                    * sense
+                    + self.constant)
+                    .rounded(),
                 misses.fold(cone, f64::max).max(0.0),
             )
         };
@@ -190,7 +214,7 @@ impl Semidefinite {
         let reached = format!(
             "the residuals reached are {primal:.1e} (primal), {dual:.1e} (dual) and {gap:.1e} (gap)"
         );
-        let knots = outcome.knots.iter().filter(|knot| knot.rho <= end.rho);
+
         Solution {
             status: outcome.status,
             reason: outcome.reason.map(|reason| format!("{reason}; {reached}")),
@@ -198,7 +222,9 @@ impl Semidefinite {
             max_violation,
             multipliers: end.state.multipliers.clone(),
             rho: end.rho,
-            knots: knots
+            knots: outcome
+                .knots
+                .iter()
                 .map(|knot| Knot {
                     rho: knot.rho,
                     event: knot.event,

@@ -1,5 +1,6 @@
 //! A point of the path as it is reported, and the state of the constraints there.
 
+#[derive(Clone)]
 pub(super) struct Sample {
     pub rho: f64,
     pub x: Vec<f64>,

@@ -3,10 +3,28 @@
 use super::corrector::{Corrector, PathPoint};
 use super::knots::{Crossing, NEAR};
 use super::sample::Sample;
-use crate::penalty::{Result, Settings};
+use crate::penalty::Settings;
 
 /// After this many points in a row that have placed no knot, the slopes are not believed.
 const MISSES: i32 = 4;
+
+/// Why a step stopped short.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Obstacle {
+    TimeLimit,
+    KnotLimit,
+    Rounding,
+}
+
+impl Obstacle {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::TimeLimit => "the time limit was reached",
+            Self::KnotLimit => "the limit on knots was reached",
+            Self::Rounding => "rounding stopped the corrector",
+        }
+    }
+}
 
 pub(super) struct Stepper<'a> {
     pub corrector: Corrector<'a>,
@@ -34,16 +52,15 @@ impl<'a> Stepper<'a> {
     }
 
     /// Goes on to `goal`. Gives the reason if it has to stop short.
-    pub fn advance_to(&mut self, goal: f64) -> Result<Option<&'static str>> {
+    pub fn advance_to(&mut self, goal: f64) -> Option<Obstacle> {
         // Points that lie beyond a knot not yet placed, with the nearest on top.
         let mut ahead: Vec<PathPoint> = Vec::new();
         let mut misses = 0;
         while self.here.rho() < goal {
-            self.settings
-                .listener
-                .report(self.here.rho(), self.knots.len())?;
-            if (self.corrector.hurry)() {
-                return Ok(Some("the time limit was reached"));
+            let deadline = &self.corrector.data.deadline;
+            deadline.progress.set((self.here.rho(), self.knots.len()));
+            if deadline.is_due() {
+                return Some(Obstacle::TimeLimit);
             }
             let rho = match ahead
                 .pop()
@@ -62,7 +79,7 @@ impl<'a> Stepper<'a> {
                 Some((Ok(crossings), _))
                     if self.knots.len() + crossings.len() > self.settings.max_knots =>
                 {
-                    return Ok(Some("the limit on knots was reached"));
+                    return Some(Obstacle::KnotLimit);
                 }
                 Some((Ok(crossings), next)) => {
                     misses = if crossings.is_empty() { misses } else { 0 };
@@ -73,11 +90,11 @@ impl<'a> Stepper<'a> {
             misses += 1;
             match self.corrector.advance(&self.here, rho) {
                 Some(point) => ahead.push(point),
-                None if (self.corrector.hurry)() => {}
-                None => return Ok(Some("rounding stopped the corrector")),
+                None if self.corrector.data.deadline.is_due() => {}
+                None => return Some(Obstacle::Rounding),
             }
         }
-        Ok(None)
+        None
     }
 
     /// The next ρ to visit: the goal, unless one that was asked for or a knot comes first.

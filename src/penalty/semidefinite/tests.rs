@@ -11,7 +11,7 @@ use super::interior::{self, Iterate};
 use super::jacobian::Jacobian;
 use super::regularization::Regularization;
 use super::*;
-use crate::penalty::Relation;
+use crate::penalty::{Relation, Settings};
 
 /// A program with every kind of unknown and of constraint.
 fn mixed(rng: &mut Pcg64) -> Data {
@@ -35,7 +35,7 @@ fn mixed(rng: &mut Pcg64) -> Data {
     {
         program.constrain(index.to_string(), terms(), relation, index as f64 - 4.0);
     }
-    Data::new(&program)
+    Data::new(&program, deadline::Deadline::new(&Settings::default()))
 }
 
 #[test]
@@ -45,18 +45,12 @@ fn both_correctors_find_the_same_points() {
         let corrector = Corrector {
             data,
             regularization: Regularization::Exponential { rate: 0.1 },
-            hurry: &|| false,
         };
         let mut point = corrector.start().unwrap();
         for rho in [0.05, 0.2, 0.5, 1.0, 2.0, 4.0, 8.0] {
             point = corrector.advance(&point, rho).unwrap();
             assert!(!point.is_interior, "seed {seed}, ρ {rho}");
-            let inside = interior::correct(
-                data,
-                Iterate::cold(data, rho, 1.0, 1.0),
-                point.weights,
-                corrector.hurry,
-            );
+            let inside = interior::correct(data, Iterate::cold(data, rho, 1.0, 1.0), point.weights);
             let difference = combine([(1.0, &point.x), (-1.0, &inside.unwrap().end.matrix(data))]);
             assert!(
                 norm(&difference) < 1e-4,

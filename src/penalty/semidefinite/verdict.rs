@@ -13,7 +13,7 @@ use crate::penalty::Status;
 const TARGET: f64 = 1e-8;
 
 /// If it has to end sooner, its best point is still optimal with residuals up to this.
-const ACCEPTABLE: f64 = 1e-6;
+pub(super) const ACCEPTABLE: f64 = 1e-6;
 
 /// Below this the residuals fall with ε, so that a rise is the work of rounding.
 const CLOSING: f64 = 1e-3;
@@ -42,7 +42,7 @@ pub struct Residuals {
 
 impl Residuals {
     pub(super) fn of(data: &Data, x: &[f64], multipliers: &[f64]) -> Option<Self> {
-        let slack = combine([(1.0, &data.cost), (1.0, &data.adjoint(multipliers))]);
+        let slack = data.dual_matrix(multipliers);
         Some(Self {
             primal: infeasibility(data, x, &data.bounds)? / data.size,
             dual: dual_infeasibility(data, &slack)? / data.dual_scale,

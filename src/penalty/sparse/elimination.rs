@@ -4,6 +4,7 @@ use faer::{Mat, Side};
 
 use super::lu::{Lu, Tail};
 use super::queue::Queue;
+use crate::penalty::error::{Error, ensure_memory};
 
 /// A pivot is at least this fraction of its column's largest entry, which bounds the growth of
 /// rounding errors and leaves freedom to avoid fill.
@@ -14,6 +15,9 @@ const CANDIDATES: usize = 4;
 const DENSE_SHARE: f64 = 0.4;
 /// Below this size, they are not worth starting.
 const DENSE_SIZE: usize = 24;
+
+/// An entry in the lists, and its share of the dense matrices that follow them.
+const BYTES_PER_ENTRY: u64 = 64;
 
 /// A square matrix under elimination. Its storage is kept from one matrix to the next.
 #[derive(Default)]
@@ -31,6 +35,10 @@ pub(crate) struct Elimination {
     multipliers: Vec<(u32, f64)>,
     updated: Vec<bool>,
     work: usize,
+    /// The number of entries that there is known to be memory for.
+    granted: usize,
+    /// Why elimination stopped, if the fill outgrew the memory.
+    pub shortage: Option<Error>,
 }
 
 #[derive(Default)]
@@ -86,7 +94,7 @@ impl Elimination {
 
     /// Whether elimination down the diagonal meets only positive pivots.
     pub fn is_positive_definite(&mut self) -> bool {
-        while self.remaining > 0 && !self.is_dense() {
+        while self.remaining > 0 && self.has_memory() && !self.is_dense() {
             let sparsest =
                 (0..=self.remaining).find_map(|c| self.column_queue.with_count(c).next());
             match sparsest.filter(|&index| self.columns[index].get(index) > 0.0) {
@@ -94,19 +102,21 @@ impl Elimination {
                 None => return false,
             };
         }
-        self.remaining == 0 || self.rest().2.llt(Side::Lower).is_ok()
+        self.remaining == 0 || self.shortage.is_none() && self.rest().2.llt(Side::Lower).is_ok()
     }
 
     /// Factorises the matrix into `lu`, and returns a measure of the work that it took.
     pub fn factorize(&mut self, lu: &mut Lu) -> usize {
         lu.clear();
         self.work += self.entries + 4 * self.remaining;
-        while let Some((row, column)) = self.choose_pivot() {
+        while self.has_memory()
+            && let Some((row, column)) = self.choose_pivot()
+        {
             let pivot = self.eliminate(row, column);
             lu.push_pivot(row, column, pivot, &self.multipliers);
             lu.push_upper(&self.columns[column].entries[..self.columns[column].eliminated]);
         }
-        if self.remaining > 0 {
+        if self.remaining > 0 && self.shortage.is_none() {
             let (rows, columns, rest) = self.rest();
             for column in columns.iter().map(|&column| &self.columns[column]) {
                 lu.push_upper(&column.entries[..column.eliminated]);
@@ -114,6 +124,15 @@ impl Elimination {
             lu.set_tail(Tail::new(&rows, columns, &rest));
         }
         self.work + self.remaining.pow(3) / 100
+    }
+
+    /// Asks again whenever the fill has doubled.
+    fn has_memory(&mut self) -> bool {
+        if self.entries > self.granted {
+            self.granted = 2 * self.entries;
+            self.shortage = ensure_memory(self.granted, BYTES_PER_ENTRY).err();
+        }
+        self.shortage.is_none()
     }
 
     fn is_dense(&self) -> bool {

@@ -1,5 +1,6 @@
 //! Sparse matrices and their factors.
 
+mod curvature;
 mod elimination;
 mod lu;
 mod product;
@@ -7,6 +8,7 @@ mod queue;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use curvature::Curvature;
 pub(crate) use elimination::Elimination;
 pub(crate) use lu::Lu;
 pub(crate) use product::Product;

@@ -1,21 +1,27 @@
 //! From the user's functions and relations to the standard form.
 
 use super::validate::validate;
-use super::{Curvature, Polynomial, Row, Standard, Term, describe};
-use crate::penalty::model::Kind;
-use crate::penalty::sparse::{Sparse, merged};
+use super::{Polynomial, Row, Standard, Term, describe};
+use crate::penalty::model::{Formula, Kind};
+use crate::penalty::sparse::{Curvature, Sparse, merged};
 use crate::penalty::{Error, Function, Posynomial, Program, Quadratic, Relation, Result};
 
 impl<'a> Standard<'a> {
     /// Checks a program, and brings it to standard form.
     pub fn new(program: &'a Program) -> Result<Self> {
         validate(program)?;
+        Self::about(program, vec![0.0; program.variables().len()])
+    }
+
+    /// The standard form of a checked program, with its variables measured from `origin`.
+    pub fn about(program: &'a Program, origin: Vec<f64>) -> Result<Self> {
         let mut standard = Self {
             program,
             objective: constant(0.0),
             curvature: Curvature::Strict,
             rows: Vec::with_capacity(program.constraints().len()),
             logarithmic: program.is_geometric(),
+            origin,
             warnings: Vec::new(),
         };
         let sense = if program.maximizes() {
@@ -53,8 +59,11 @@ impl<'a> Standard<'a> {
             return Ok(Curvature::Strict);
         };
         let name = || describe(self.program, row);
-        let curvature = Curvature::of(hessian, self.program.variables())
-            .map_err(|fault| Error::NotConvex(format!("{} {fault}", name())))?;
+        let curvature =
+            Curvature::of(hessian, self.program.variables()).map_err(|error| match error {
+                Error::NotConvex(fault) => Error::NotConvex(format!("{} {fault}", name())),
+                other => other,
+            })?;
         if let Curvature::Rounded(shift) = curvature {
             self.warnings.push(format!(
                 "{} is not quite convex: its Hessian has a negative eigenvalue, smaller than \
@@ -76,7 +85,14 @@ impl<'a> Standard<'a> {
         let sign = relation.sign();
         let in_logarithms = match &function.0 {
             Kind::Quadratic(quadratic) if !self.logarithmic => {
-                return Ok(polynomial(quadratic, sign, bound, self.size()));
+                return Ok(polynomial(quadratic, sign, bound, &self.origin));
+            }
+            Kind::Formula(formula) if !self.logarithmic => {
+                let terms = [
+                    (sign, formula.clone().about(&self.origin)),
+                    (-sign, Formula::constant(bound)),
+                ];
+                return Ok(Term::Formula(Formula::sum(terms)));
             }
             Kind::Smooth(function) if !self.logarithmic => {
                 let function = function.clone();
@@ -84,9 +100,12 @@ impl<'a> Standard<'a> {
                     function,
                     sign,
                     bound,
+                    origin: self.origin.clone(),
                 });
             }
-            Kind::Smooth(_) => Err("is not a posynomial, as a geometric program needs"),
+            Kind::Formula(_) | Kind::Smooth(_) => {
+                Err("is not a posynomial, as a geometric program needs")
+            }
             Kind::Quadratic(quadratic) => logarithm(&posynomial(quadratic), relation, bound),
             Kind::Posynomial(posynomial) => logarithm(posynomial, relation, bound),
         };
@@ -102,18 +121,14 @@ fn constant(constant: f64) -> Term<'static> {
     })
 }
 
-fn polynomial(quadratic: &Quadratic, sign: f64, bound: f64, size: usize) -> Term<'static> {
+fn polynomial(quadratic: &Quadratic, sign: f64, bound: f64, origin: &[f64]) -> Term<'static> {
     let products = quadratic.products.iter().map(|&(i, j, q)| (i, j, sign * q));
-    let hessian = (products.len() > 0).then(|| Sparse::hessian(size, products));
+    let hessian = (products.len() > 0).then(|| Sparse::hessian(origin.len(), products));
+    let mut linear = quadratic.slope(origin);
+    linear.iter_mut().for_each(|entry| entry.1 *= sign);
     Term::Polynomial(Polynomial {
-        constant: sign * (quadratic.constant - bound),
-        linear: merged(
-            quadratic
-                .linear
-                .iter()
-                .map(|&(j, a)| (j, sign * a))
-                .collect(),
-        ),
+        constant: sign * (quadratic.value(origin) + -bound).rounded(),
+        linear,
         hessian: hessian.filter(|hessian| hessian.entries() > 0),
     })
 }
@@ -160,7 +175,13 @@ fn logarithm(
     };
     match (&terms[..], relation) {
         ([monomial], _) => Ok(Term::Polynomial(affine(monomial))),
-        (_, Relation::AtMost) => Ok(Term::LogSum(terms.into_iter().map(affine).collect())),
+        (_, Relation::AtMost) => {
+            let exponents = terms
+                .into_iter()
+                .map(affine)
+                .map(|term| Formula::affine(term.linear, term.constant));
+            Ok(Term::Formula(Formula::log_sum_exp(exponents.collect())))
+        }
         _ => {
             Err("has several terms, so a geometric program can only minimise it or bound it above")
         }

@@ -1,20 +1,21 @@
 //! The standard form: minimise convex `f` subject to affine `gᵢ = 0` and convex `hⱼ ≤ 0`.
 
+mod centring;
 mod check;
-mod curvature;
 mod lower;
 mod term;
 mod validate;
 
-pub(crate) use curvature::Curvature;
 pub(crate) use term::{Polynomial, Term};
 
 use super::Program;
+use super::sparse::Curvature;
 
 /// A bound this far away mostly stands in for none, and says nothing of a program's scale.
 pub(crate) const FAR: f64 = 1e9;
 
-/// A checked program in standard form. The variables of a geometric one are logarithms.
+/// A checked program in standard form. Its variables are the user's less the `origin`, or in a
+/// geometric program their logarithms.
 pub(crate) struct Standard<'a> {
     /// The program as the user wrote it.
     pub program: &'a Program,
@@ -24,6 +25,7 @@ pub(crate) struct Standard<'a> {
     /// One for each of the program's constraints.
     pub rows: Vec<Row<'a>>,
     pub logarithmic: bool,
+    pub origin: Vec<f64>,
     pub warnings: Vec<String>,
 }
 
@@ -61,12 +63,12 @@ impl Standard<'_> {
 
     /// A point in the user's variables.
     pub fn to_user(&self, mut x: Vec<f64>) -> Vec<f64> {
-        for value in &mut x {
-            // Adding zero clears the sign of a negative zero.
+        for (value, origin) in x.iter_mut().zip(&self.origin) {
+            // Adding a zero origin clears the sign of a negative zero.
             *value = if self.logarithmic {
                 value.exp().min(f64::MAX)
             } else {
-                *value + 0.0
+                *value + origin
             };
         }
         x

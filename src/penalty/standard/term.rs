@@ -5,7 +5,8 @@ use std::sync::Arc;
 use faer::Mat;
 
 use crate::linalg::blas::{add_scaled, dot};
-use crate::penalty::sparse::{Sparse, merged};
+use crate::penalty::model::Formula;
+use crate::penalty::sparse::Sparse;
 use crate::penalty::{Matrix, Smooth};
 
 /// `f`, `gᵢ` or `hⱼ`.
@@ -18,13 +19,14 @@ pub(crate) enum Term<'a> {
         b: &'a [f64],
         expanded: Polynomial,
     },
-    /// `ln Σ exp(termₖ)` with affine terms: a posynomial, in logarithms.
-    LogSum(Vec<Polynomial>),
-    /// `sign · (function − bound)`.
+    /// Also a posynomial, in logarithms.
+    Formula(Formula),
+    /// `sign · (function(origin + x) − bound)`.
     Smooth {
         function: Arc<dyn Smooth>,
         sign: f64,
         bound: f64,
+        origin: Vec<f64>,
     },
 }
 
@@ -60,12 +62,16 @@ impl Term<'_> {
         self.polynomial().is_some_and(|p| p.hessian.is_none())
     }
 
-    /// The size of the constant that the rest of the function cancels where its value is zero.
-    pub fn offset(&self) -> f64 {
+    /// The size of the terms in the value at `x` that do not shrink with `x`.
+    pub fn offset(&self, x: &[f64]) -> f64 {
         match self {
-            Self::Polynomial(polynomial) => polynomial.constant.abs(),
+            Self::Polynomial(polynomial)
+            | Self::LeastSquares {
+                expanded: polynomial,
+                ..
+            } => polynomial.constant.abs(),
+            Self::Formula(formula) => formula.magnitude(x),
             Self::Smooth { bound, .. } => bound.abs(),
-            Self::LeastSquares { .. } | Self::LogSum(_) => 1.0,
         }
     }
 
@@ -75,12 +81,13 @@ impl Term<'_> {
             Self::LeastSquares { a, b, .. } => {
                 0.5 * residuals(a, b, x).map(|(_, r)| r * r).sum::<f64>()
             }
-            Self::LogSum(terms) => shares(terms, x).0,
+            Self::Formula(formula) => formula.value(x),
             Self::Smooth {
                 function,
                 sign,
                 bound,
-            } => sign * (function.value(x) - bound),
+                origin,
+            } => sign * (function.value(&shifted(x, origin)) - bound),
         }
     }
 
@@ -98,21 +105,22 @@ impl Term<'_> {
                 residuals(a, b, x).for_each(|(row, r)| add_scaled(&mut gradient, r, row));
                 (0..x.len()).for_each(|j| add(j, gradient[j]));
             }
-            Self::LogSum(terms) => {
-                for (term, share) in terms.iter().zip(shares(terms, x).1) {
-                    term.linear.iter().for_each(|&(j, a)| add(j, share * a));
-                }
-            }
-            Self::Smooth { function, sign, .. } => {
+            Self::Formula(formula) => formula.gradient(x, 1.0, &mut add),
+            Self::Smooth {
+                function,
+                sign,
+                origin,
+                ..
+            } => {
                 let mut gradient = vec![0.0; x.len()];
-                function.gradient(x, &mut gradient);
+                function.gradient(&shifted(x, origin), &mut gradient);
                 (0..x.len()).for_each(|j| add(j, sign * gradient[j]));
             }
         }
     }
 
     /// Like [`Self::gradient`], but for the size that each entry would have if nothing in it
-    /// cancelled and each variable were as large as its `reach`. Errors are judged against this.
+    /// cancelled and each variable were as large as in `magnitudes`. Errors are judged against this.
     pub fn gradient_sizes(&self, x: &[f64], magnitudes: &[f64], mut add: impl FnMut(usize, f64)) {
         match self {
             Self::Polynomial(polynomial)
@@ -134,7 +142,10 @@ impl Term<'_> {
                     }
                 }
             }
-            Self::LogSum(_) => self.gradient(x, |j, part| add(j, part.abs())),
+            Self::Formula(formula) => {
+                formula.gradient(x, 1.0, &mut |j, part| add(j, part.abs()));
+                formula.hessian(x, 1.0, &mut |i, j, part| add(j, part.abs() * magnitudes[i]));
+            }
             Self::Smooth { .. } => {
                 let hessian = self.hessian(x);
                 self.gradient(x, |j, part| {
@@ -165,10 +176,17 @@ impl Term<'_> {
                     (0..size).for_each(|j| hessian.add_to(j, weight, sum.col_as_slice_mut(j)));
                 }
             }
-            Self::LogSum(terms) => add_covariance(terms, x, weight, sum),
-            Self::Smooth { function, sign, .. } => {
+            Self::Formula(formula) => {
+                formula.hessian(x, weight, &mut |i, j, part| sum[(i, j)] += part)
+            }
+            Self::Smooth {
+                function,
+                sign,
+                origin,
+                ..
+            } => {
                 let mut hessian = vec![0.0; size * size];
-                function.hessian(x, &mut hessian);
+                function.hessian(&shifted(x, origin), &mut hessian);
                 for (j, row) in hessian.chunks_exact(size).enumerate() {
                     add_scaled(sum.col_as_slice_mut(j), sign * weight, row);
                 }
@@ -187,33 +205,6 @@ fn residuals<'a>(
     rows.zip(b).map(|(row, b)| (row, dot(row, x) - b))
 }
 
-/// `ln Σ exp(termₖ)` without overflow, and each term's share of the sum.
-fn shares(terms: &[Polynomial], x: &[f64]) -> (f64, Vec<f64>) {
-    let mut shares: Vec<f64> = terms.iter().map(|term| term.value(x)).collect();
-    let top = shares.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    shares
-        .iter_mut()
-        .for_each(|share| *share = (*share - top).exp());
-    let sum: f64 = shares.iter().sum();
-    shares.iter_mut().for_each(|share| *share /= sum);
-    (top + sum.ln(), shares)
-}
-
-/// The Hessian of a log-sum is the covariance of its terms' gradients, weighted by their shares.
-fn add_covariance(terms: &[Polynomial], x: &[f64], weight: f64, sum: &mut Mat<f64>) {
-    let mut mean = Vec::new();
-    for (term, share) in terms.iter().zip(shares(terms, x).1) {
-        for &(j, a) in &term.linear {
-            mean.push((j, share * a));
-            for &(i, b) in &term.linear {
-                sum[(i, j)] += weight * share * a * b;
-            }
-        }
-    }
-    let mean = merged(mean);
-    for &(j, a) in &mean {
-        for &(i, b) in &mean {
-            sum[(i, j)] -= weight * a * b;
-        }
-    }
+fn shifted(x: &[f64], origin: &[f64]) -> Vec<f64> {
+    x.iter().zip(origin).map(|(x, origin)| x + origin).collect()
 }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::describe;
+use crate::penalty::error::ensure_memory;
 use crate::penalty::model::Kind;
 use crate::penalty::{Error, Function, Program, Result};
 
@@ -10,6 +11,8 @@ use crate::penalty::{Error, Function, Program, Result};
 /// Past these sizes it would take many minutes.
 const MAX_VARIABLES: usize = 20_000;
 const MAX_CONSTRAINTS: usize = 100_000;
+/// A coefficient is kept by rows, by columns, scaled, and laid out for products and for elimination.
+const BYTES_PER_COEFFICIENT: u64 = 160;
 /// Larger numbers could overflow when they are multiplied with each other.
 const MAX_MAGNITUDE: f64 = 1e100;
 
@@ -32,6 +35,15 @@ pub(super) fn validate(program: &Program) -> Result<()> {
             .and(number(constraint.bound))
             .map_err(|fault| blame(Some(row), fault))?;
     }
+
+    let coefficients = |function: &Function| match &function.0 {
+        Kind::Quadratic(quadratic) => quadratic.linear.len() + quadratic.products.len(),
+        _ => 0,
+    };
+    ensure_memory(
+        program.functions().map(coefficients).sum(),
+        BYTES_PER_COEFFICIENT,
+    )?;
 
     let Some(guess) = &program.guess else {
         return Ok(());
@@ -89,7 +101,7 @@ fn function(function: &Function, size: usize) -> Result<(), String> {
             number(*factor)?;
             powers.iter().try_for_each(entry)
         }),
-        Kind::Smooth(_) => Ok(()),
+        Kind::Formula(_) | Kind::Smooth(_) => Ok(()),
     }
 }
 

@@ -15,17 +15,17 @@ impl Scaled {
     pub fn is_contradicted_by(&self, factors: &[f64], x: &[f64]) -> bool {
         let noise = NOISE * largest(factors);
         let mut sum = vec![0.0; self.size()];
-        let (mut bound, mut cancelled) = (0.0, 0.0);
+        let (mut bound, mut rounding) = (0.0, 0.0);
         for (row, &factor) in factors.iter().enumerate().filter(|(_, f)| f.abs() > noise) {
             if factor < 0.0 && !self.equalities[row] {
                 return false;
             }
             self.rows.add_to(row, factor, &mut sum);
             bound += factor * self.bounds[row];
-            cancelled += (factor * self.bounds[row]).abs();
+            rounding += factor.abs() * (MARGIN * self.bounds[row].abs() + self.row_rounding[row]);
         }
         let left = largest(&sum);
-        left <= 100.0 * noise && -bound > MARGIN * cancelled + 100.0 * left * largest(x)
+        left <= 100.0 * noise && -bound > rounding + 100.0 * left * largest(x)
     }
 
     /// Whether the objective falls without end along `ray`, which no row stops.
@@ -43,7 +43,12 @@ impl Scaled {
             let size: f64 = self.hessian.row(j).map(|entry| entry.1.abs()).sum();
             self.hessian.dot(j, ray).abs() <= FLAT * size * length
         };
-        dot(&self.linear, ray) < -MARGIN * largest(&self.linear) * length
+        let rounding: f64 = ray
+            .iter()
+            .zip(&self.gradient_rounding)
+            .map(|(step, error)| step.abs() * error)
+            .sum();
+        -dot(&self.linear, ray) > MARGIN * largest(&self.linear) * length + rounding
             && (0..self.size()).all(is_flat)
             && (0..self.bounds.len()).all(is_open)
     }

@@ -1,7 +1,7 @@
 //! From the end of the path to the optimum of the true program.
 //!
 //! The end carries the rounding errors of every step, and the bias of any proximal term. Each round
-//! measures what is left against the program's own data, and walks it away. With a proximal term
+//! measures what is left against the program's own data, and removes it. With a proximal term
 //! that is the proximal point method; without one, it is iterative refinement.
 
 use super::homotopy::Homotopy;
@@ -33,7 +33,7 @@ pub(super) fn finish(
 ) -> Result<(), Halt> {
     let least_squares = matches!(objective, Term::LeastSquares { .. });
     let (mut last_error, mut last_value) = (f64::INFINITY, f64::INFINITY);
-    for round in 1..=MAX_ROUNDS {
+    for round in 0..=MAX_ROUNDS {
         project(homotopy);
         let violated = violated_rows(homotopy);
         if !violated.is_empty() {
@@ -53,17 +53,20 @@ pub(super) fn finish(
         if objective.is_constant() || (balanced && !gaining) {
             break;
         }
-        if round == MAX_ROUNDS
-            && last_value - value > TOLERABLE * objective.value(&vec![0.0; x.len()]).abs()
-        {
-            let cause = "the columns are so nearly dependent that the fit does not settle";
-            return Err(Halt::Numerical(cause.into()));
+        if round == MAX_ROUNDS {
+            if last_value - value > TOLERABLE * objective.value(&vec![0.0; x.len()]).abs() {
+                let cause = "the columns are so nearly dependent that the fit does not settle";
+                return Err(Halt::Numerical(cause.into()));
+            }
+            break;
         }
         if error > RELAXATION * last_error && ridge.relax(RELAXATION) {
             homotopy.tableau.set_ridge(&ridge.weights);
         }
         (last_error, last_value) = (error, value);
-        proximal_step(homotopy, dual_residual, checkpoint)?;
+        // In one unit of time, the whole residual is taken up.
+        homotopy.restart(dual_residual, &[]);
+        homotopy.advance_to(1.0, checkpoint)?;
         if !least_squares && homotopy.scaled.falls_along(homotopy.velocity()) {
             return Err(Halt::Unbounded(
                 "the objective improves without end along a feasible ray",
@@ -78,7 +81,8 @@ pub(super) fn active_rows(homotopy: &Homotopy) -> Vec<bool> {
     let floor = LEAST_SHARE * largest(homotopy.x());
     let is_active = |row: usize| {
         let (residual, cancelled) = homotopy.scaled.residual(row, homotopy.x());
-        homotopy.sides[row] == Side::Tight || residual.abs() <= TOUCHING * (cancelled + floor)
+        homotopy.sides[row] == Side::Tight
+            || residual.abs() <= TOUCHING * (cancelled + floor) + homotopy.scaled.row_rounding[row]
     };
     (0..homotopy.sides.len()).map(is_active).collect()
 }
@@ -123,14 +127,15 @@ fn violated_rows(homotopy: &Homotopy) -> Vec<usize> {
         } else {
             residual
         };
-        homotopy.sides[row] != Side::Tight && miss > TOLERABLE * cancelled + floor
+        homotopy.sides[row] != Side::Tight
+            && miss > TOLERABLE * cancelled + floor + homotopy.scaled.row_rounding[row]
     };
     (0..homotopy.sides.len()).filter(is_violated).collect()
 }
 
 /// The gradient of the Lagrangian, and its largest entry relative to the terms that cancel in it.
-/// `x` is the walk's point in the user's units.
-fn dual_residual(homotopy: &Homotopy, objective: &Term, x: &[f64]) -> (Vec<f64>, f64) {
+/// `x` is the homotopy's point in the user's units.
+pub(super) fn dual_residual(homotopy: &Homotopy, objective: &Term, x: &[f64]) -> (Vec<f64>, f64) {
     let scaled = homotopy.scaled;
     let magnitudes: Vec<f64> = x.iter().map(|value| value.abs()).collect();
     let (mut dual_residual, mut terms) = (vec![0.0; x.len()], vec![0.0; x.len()]);
@@ -144,10 +149,8 @@ fn dual_residual(homotopy: &Homotopy, objective: &Term, x: &[f64]) -> (Vec<f64>,
         }
     }
     let floor = LEAST_SHARE * largest(&terms) + f64::MIN_POSITIVE;
-    let errors = dual_residual
-        .iter()
-        .zip(&terms)
-        .map(|(left, size)| left.abs() / (size + floor));
+    let errors = (0..x.len())
+        .map(|j| (dual_residual[j].abs() - scaled.gradient_rounding[j]) / (terms[j] + floor));
     let error = errors.fold(0.0, f64::max);
     (dual_residual, error)
 }
@@ -163,27 +166,8 @@ fn restore_feasibility(
         checkpoint()?;
         match homotopy.slacks.ratio_test() {
             Some(blocking) => homotopy.pass(blocking)?,
-            None => return super::check_farkas(homotopy),
+            None => return homotopy.check_farkas(),
         }
     }
-    Ok(())
-}
-
-/// Walks for one unit of time, in which the whole imbalance is taken up.
-fn proximal_step(
-    homotopy: &mut Homotopy,
-    dual_residual: Vec<f64>,
-    checkpoint: &dyn Fn() -> Result<(), Halt>,
-) -> Result<(), Halt> {
-    homotopy.restart(dual_residual, &[]);
-    while let Some(blocking) = homotopy
-        .slacks
-        .ratio_test()
-        .filter(|c| homotopy.time + c.time < 1.0)
-    {
-        checkpoint()?;
-        homotopy.pass(blocking)?;
-    }
-    homotopy.advance(1.0 - homotopy.time);
     Ok(())
 }

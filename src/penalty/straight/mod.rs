@@ -1,6 +1,20 @@
 //! The path of a quadratic program, which is straight from knot to knot.
+//!
+//! It is a parametric active-set method, in the order of the files:
+//!
+//! | file | job |
+//! | --- | --- |
+//! | [`scaled`] | Equilibrates the program by powers of two |
+//! | [`ridge`] | Chooses the proximal term, if the Hessian is singular |
+//! | [`homotopy`] | Holds the point and the active set, and passes from event to event |
+//! | [`slacks`] | The ratio test, which finds the next event |
+//! | [`tableau`] | Solves the KKT equations of the active set, and updates their factors |
+//! | [`finish`] | Removes the proximal term and the rounding errors from the end |
+//! | [`descent`] | Follows the true path back down from that end, where there is one |
+//! | [`certificate`] | Checks proofs of infeasibility and unboundedness |
 
 mod certificate;
+mod descent;
 mod finish;
 mod homotopy;
 mod ridge;
@@ -27,9 +41,10 @@ const LEAST_SHARE_OF_START: f64 = 1e-6;
 pub(super) fn follow(standard: &Standard, recorder: &mut Recorder) -> Ending {
     let scaled = Scaled::new(standard);
     let mut ridge = Ridge::new(&scaled, standard);
-    let proximal = ridge.for_user(&scaled);
+    let mut proximal = ridge.for_user(&scaled);
     let mut homotopy = Homotopy::new(&scaled, &ridge.weights);
     let start = largest(homotopy.x());
+    let has_true_path = proximal.is_some() && descent::may_exist(standard, &homotopy, &ridge);
 
     let mut rho = 0.0;
     let traced = trace(&mut homotopy, recorder, &mut rho);
@@ -37,8 +52,9 @@ pub(super) fn follow(standard: &Standard, recorder: &mut Recorder) -> Ending {
         .map(|row| homotopy.touches(row))
         .collect();
     let (mut x, mut multipliers) = in_user_units(&homotopy, &active);
-    let last = Point { rho, x: x.clone() };
+    let mut last = Point { rho, x: x.clone() };
 
+    let mut size = largest(homotopy.x());
     let outcome = traced.and_then(|()| {
         if rho > 0.0 {
             recorder.set_active(rho, |row| active[row]);
@@ -49,9 +65,31 @@ pub(super) fn follow(standard: &Standard, recorder: &mut Recorder) -> Ending {
         })?;
         active = finish::active_rows(&homotopy);
         (x, multipliers) = in_user_units(&homotopy, &active);
+        size = largest(homotopy.x());
+        if has_true_path {
+            homotopy.tableau.set_ridge(ridge.floors());
+            let end = descent::End {
+                objective: &standard.objective,
+                active: &active,
+                extent: size.max(start),
+            };
+            match descent::follow(&mut homotopy, &end, recorder.falling()) {
+                Ok((rho, path)) => {
+                    (*recorder, proximal, last) = (path, None, Point { rho, x: x.clone() })
+                }
+                Err(halt @ Halt::Error(_)) => return Err(halt),
+                // The amended path and its end still stand.
+                Err(_) => {}
+            }
+        }
         Ok(())
     });
-    let size = largest(homotopy.x())
+    let outcome = homotopy
+        .tableau
+        .check_memory()
+        .map_err(Halt::Error)
+        .and(outcome);
+    let size = size
         .max(LEAST_SHARE_OF_START * start)
         .max(f64::MIN_POSITIVE.sqrt());
     let sizes = scaled.units.iter().map(|unit| unit * size).collect();
@@ -64,6 +102,7 @@ pub(super) fn follow(standard: &Standard, recorder: &mut Recorder) -> Ending {
         sizes,
         proximal,
         warning: None,
+        outgrown: None,
     }
 }
 
@@ -92,7 +131,7 @@ fn trace(
         }
         recorder.checkpoint(rho)?;
         let Some(next) = next else {
-            return check_farkas(homotopy);
+            return homotopy.check_farkas();
         };
         if begins {
             recorder.answer((rho + next.time).next_down(), |asked| {
@@ -116,14 +155,4 @@ fn in_user_units(homotopy: &Homotopy, active: &[bool]) -> (Vec<f64>, Vec<f64>) {
         homotopy.scaled.unscale(homotopy.x(), |row| active[row]),
         multipliers.collect(),
     )
-}
-
-/// With no event ahead, the multipliers grow without end while rows stay violated. Their rates
-/// then prove the program infeasible, unless the violation is only rounding.
-fn check_farkas(homotopy: &Homotopy) -> Result<(), Halt> {
-    let factors = &homotopy.direction.values[homotopy.scaled.size()..];
-    match homotopy.scaled.is_contradicted_by(factors, homotopy.x()) {
-        true => Err(Halt::Infeasible),
-        false => Ok(()),
-    }
 }

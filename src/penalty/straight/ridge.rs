@@ -3,7 +3,8 @@
 use super::scaled::{Scaled, reciprocal_unit};
 use crate::linalg::blas::largest;
 use crate::penalty::Proximal;
-use crate::penalty::standard::{Curvature, FAR, Standard};
+use crate::penalty::sparse::Curvature;
+use crate::penalty::standard::{FAR, Standard};
 
 /// Without curvature of its own, the path starts about this many times farther out than the
 /// constraints lie. Farther is nearer to the true path, but takes more knots.
@@ -27,7 +28,12 @@ impl Ridge {
     pub fn new(scaled: &Scaled, standard: &Standard) -> Self {
         let diagonal = scaled.hessian.diagonal();
         let slope = typical(&scaled.linear, f64::INFINITY);
-        let distance = typical(&scaled.bounds, FAR).or(typical(&scaled.bounds, f64::INFINITY));
+        let bounds = scaled.bounds.iter().zip(&scaled.row_rounding);
+        let bounds: Vec<f64> = bounds
+            .filter(|(bound, rounding)| bound.abs() > **rounding)
+            .map(|pair| *pair.0)
+            .collect();
+        let distance = typical(&bounds, FAR).or(typical(&bounds, f64::INFINITY));
         let natural = match (slope, distance) {
             // A logarithm that starts far out would overflow when it is turned back.
             (Some(_), _) if standard.logarithmic => largest(&scaled.linear) / DISTANCE,
@@ -58,6 +64,11 @@ impl Ridge {
             weights: weights.collect(),
             centre: vec![0.0; scaled.size()],
         })
+    }
+
+    /// The least weights with which the equations can still be solved.
+    pub fn floors(&self) -> &[f64] {
+        &self.floors
     }
 
     /// Multiplies the weights by `factor`, as far as is safe. Returns whether any changed.

@@ -27,6 +27,9 @@ pub(super) struct Scaled {
     pub units: Vec<f64>,
     /// Our objective is this multiple of the user's.
     pub objective_scale: f64,
+    /// What the user's numbers cannot resolve of each row's residual, and of each entry of the gradient.
+    pub row_rounding: Vec<f64>,
+    pub gradient_rounding: Vec<f64>,
     /// Each row with a single entry, its variable, and where that meets it in the user's units.
     simple_bounds: Vec<(usize, usize, f64)>,
 }
@@ -73,7 +76,19 @@ impl Scaled {
             bounds.push(-row.constant * factor);
             weights.push(objective_scale / factor);
         }
+        let resolution: Vec<f64> = standard
+            .resolution()
+            .iter()
+            .zip(&units)
+            .map(|(length, unit)| length / unit)
+            .collect();
+        let rounding = |matrix: &Sparse| {
+            let of_row = |row| matrix.row(row).map(|(j, a)| a.abs() * resolution[j]).sum();
+            (0..matrix.rows()).map(of_row).collect()
+        };
         Self {
+            row_rounding: rounding(&rows),
+            gradient_rounding: rounding(&hessian),
             hessian,
             linear,
             columns: rows.transpose(size),

@@ -11,10 +11,15 @@ use std::path::Path;
 use super::number::DecimalMark;
 use super::{Fault, Text, quoted};
 use crate::error::{Error, Result};
+use crate::memory;
 use cells::{Delimiter, Row};
 pub use labels::TableLabels;
 use labels::{is_index_name, is_likely_axis};
 use layout::{EMPTY_CELL, Layout};
+
+/// The memory that reading takes. A cell of two bytes has a place in its record and a number.
+const BYTES_PER_BYTE: usize = 12;
+const BYTES_PER_LINE: usize = 200;
 
 /// A rectangle of finite numbers from a CSV file, with the names of its columns and rows.
 ///
@@ -64,7 +69,12 @@ impl Table {
             Self::parse(&text, labels, companion).map_err(|fault| fault.or_fence_in(&text.content))
         };
         Text::read(path)
-            .and_then(|text| Ok(parse(text)?))
+            .and_then(|text| {
+                let Text { content, .. } = &text;
+                let lines = content.bytes().filter(|&byte| byte == b'\n').count();
+                memory::ensure((BYTES_PER_BYTE * content.len() + BYTES_PER_LINE * lines) as u64)?;
+                Ok(parse(text)?)
+            })
             .map_err(|cause| Error::Read {
                 path: path.to_owned(),
                 cause,

@@ -21,6 +21,9 @@ const MAX_ITERATIONS: usize = 8;
 const BALANCED: f64 = 1e-14;
 const NEGLIGIBLE: (f64, f64) = (1e-11, 1e-7);
 
+/// However long the path, errors near the origin are judged against this many radii at most.
+const MAX_RADII: f64 = 1e2;
+
 /// What time means.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Phase {
@@ -89,7 +92,10 @@ impl Curve<'_> {
                 equations.dual_residual.norm_max() <= BALANCED * equations.gradient_scale
                     && (0..tight.len()).all(is_met)
             };
-            let small = correction <= negligible;
+            let Start {
+                units, resolution, ..
+            } = &self.start;
+            let small = (0..x.len()).all(|j| dx[j].abs() <= negligible + resolution[j] / units[j]);
             if !small && is_balanced() {
                 return self.tangent(time, &x, x.clone(), multipliers, &equations, &tight);
             }
@@ -110,7 +116,9 @@ impl Curve<'_> {
 
     /// The length against which errors in `x` are judged.
     pub fn length(&self, x: &[f64]) -> f64 {
-        self.start.length(x).max(self.least_length)
+        self.start
+            .length(x)
+            .max(self.least_length.min(MAX_RADII * self.start.radius))
     }
 
     /// The weight of the proximal term.

@@ -21,11 +21,14 @@ impl Curve<'_> {
         let mut gradient = vec![0.0; x.len()];
         term.gradient(x, |j, part| gradient[j] += part * units[j]);
         let slope: f64 = gradient.iter().map(|entry| entry.abs()).sum();
+        let unresolved: f64 = (0..x.len())
+            .map(|j| gradient[j].abs() * self.start.resolution[j] / units[j])
+            .sum();
         let magnitudes: Vec<f64> = x.iter().map(|value| value.abs()).collect();
-        let mut cancelled = term.offset();
+        let mut cancelled = term.offset(x);
         term.gradient_sizes(x, &magnitudes, |j, size| cancelled += size * magnitudes[j]);
         (
-            VALUE_NOISE * slope * self.length(x) + 8.0 * f64::EPSILON * cancelled,
+            VALUE_NOISE * slope * self.length(x) + 8.0 * f64::EPSILON * cancelled + unresolved,
             slope,
         )
     }

@@ -1,61 +1,136 @@
 //! From formulas to a program of each class.
 
+use super::domain::interior_point;
 use super::names::Names;
 use super::node::Node;
 use super::statement::{Condition, Constraint, Goal, Objective, Statement};
-use crate::penalty::files::expression::Signomial;
-use crate::penalty::{Program, Quadratic, Relation, Semidefinite};
+use crate::penalty::files::expression::{Expression, Signomial, TRANSCENDENTAL};
+use crate::penalty::model::Formula;
+use crate::penalty::standard::Standard;
+use crate::penalty::{Function, Program, Quadratic, Relation, Semidefinite};
 use crate::text::{Fault, quoted};
 
-/// A linear or quadratic program, with constraints of degree two at most.
-pub(super) fn quadratic(statement: Statement, names: &Names) -> Result<Program, Fault> {
-    let quadratic = |formula: Signomial, node: &Node| {
-        let cause = "this is not a polynomial of degree 2 at most: for a geometric program, whose \
-                     variables are positive, set `geometric` to true";
-        formula.as_quadratic().ok_or_else(|| node.fault(cause))
+/// The first class that fits: a program of degree two, a geometric one if a power needs positive
+/// variables and `may_be_geometric`, or any that the rules of composition prove convex.
+pub(super) fn program(
+    statement: &Statement,
+    names: &Names,
+    may_be_geometric: bool,
+    warnings: &mut Vec<String>,
+) -> Result<Program, Fault> {
+    let expansions: Option<Vec<_>> = statement
+        .expressions()
+        .map(|(_, each)| each.expanded.as_ref().ok())
+        .collect();
+    let is_geometric =
+        expansions.is_some_and(|all| all.into_iter().any(Signomial::needs_positive_variables));
+    if !(may_be_geometric && is_geometric) {
+        return convex(statement, names);
+    }
+    geometric(statement, names, warnings).or_else(|fault| {
+        warnings.clear();
+        let smooth = convex(statement, names).ok();
+        smooth
+            .filter(|program| Standard::new(program).is_ok())
+            .ok_or(fault)
+    })
+}
+
+fn convex(statement: &Statement, names: &Names) -> Result<Program, Fault> {
+    let variables = names.scalars();
+    let mut program = Program::new(variables);
+    let mut smooth = Vec::new();
+    // A function that must be convex for each of the `signs`. The solver judges a quadratic one.
+    let mut function = |expression: Expression, node, signs: &[f64]| {
+        let Expression { written, expanded } = expression;
+        let is_quadratic = written.degree() <= 2.0;
+        match expanded.map(|expanded| expanded.as_quadratic()) {
+            Ok(Some(quadratic)) => {
+                let written = is_quadratic.then(|| Box::new(written));
+                return Ok(Quadratic {
+                    written,
+                    ..quadratic
+                }
+                .into());
+            }
+            Err(slip) if is_quadratic && slip.cause != TRANSCENDENTAL => {
+                return Err(Node::slip(node, slip));
+            }
+            _ => {}
+        }
+        for &sign in signs {
+            if let Some(term) = written.unproven_term(sign, variables) {
+                return Err(unproven(node, term, signs.len() > 1));
+            }
+        }
+        smooth.push((node, written.clone()));
+        Ok(Function::of(written, variables.len()))
     };
-    let mut program = Program::new(names.scalars());
-    let Objective { node, goal } = statement.objective;
+    let Objective { node, goal } = &statement.objective;
     match goal {
-        Goal::Minimize(formula) => program.minimize(quadratic(formula, node)?),
-        Goal::Maximize(formula) => program.maximize(quadratic(formula, node)?),
-        Goal::Project(point) => program.minimize(Quadratic::distance(&point)),
+        Goal::Minimize(formula) => program.minimize(function(formula.clone(), *node, &[1.0])?),
+        Goal::Maximize(formula) => program.maximize(function(formula.clone(), *node, &[-1.0])?),
+        Goal::Project(point) => program.minimize(Quadratic::distance(point)),
     };
     for Constraint {
         node,
         name,
         condition,
-    } in statement.constraints
+    } in &statement.constraints
     {
-        match condition {
-            Condition::Ball { center, radius } => program.ball(name, &center, radius),
-            Condition::Compare(left, relation, right) => {
-                let (function, bound) = gathered(left, right);
-                program.constrain(name, quadratic(function, node)?, relation, bound)
+        match *condition {
+            Condition::Ball { ref center, radius } => program.ball(name, center, radius),
+            Condition::Compare(ref left, relation, ref right) => {
+                let signs: &[f64] = if relation == Relation::Equal {
+                    &[1.0, -1.0]
+                } else {
+                    &[relation.sign()]
+                };
+                let (difference, bound) = gathered(left, right);
+                program.constrain(name, function(difference, *node, signs)?, relation, bound)
             }
         };
+    }
+    if !smooth.is_empty() {
+        program.guess(&interior_point(&smooth, variables)?);
     }
     Ok(program)
 }
 
+fn unproven(node: &Node, term: &Formula, in_equation: bool) -> Fault {
+    let cause = if in_equation {
+        "is not linear, as an equation must be"
+    } else if term.degree().is_finite() {
+        "cannot be proven to keep the program convex. If the variables are positive and the program is geometric, set `geometric` to true"
+    } else {
+        "cannot be proven to keep the program convex and smooth"
+    };
+    node.blame(term, cause)
+}
+
 /// A geometric program, each constraint of which compares a posynomial with a number.
 pub(super) fn geometric(
-    statement: Statement,
+    statement: &Statement,
     names: &Names,
     warnings: &mut Vec<String>,
 ) -> Result<Program, Fault> {
     let refuse = |node: &Node, rule| Err(node.fault(format!("in a geometric program, {rule}")));
     let mut program = Program::new(names.scalars());
-    match statement.objective.goal {
-        Goal::Minimize(formula) if formula.is_posynomial() => {
-            program.minimize(formula.to_posynomial())
+    let Objective { node, goal } = &statement.objective;
+    let objective = match goal {
+        Goal::Minimize(formula) | Goal::Maximize(formula) => expanded(formula, node)?,
+        Goal::Project(_) => Signomial::default(),
+    };
+    match goal {
+        Goal::Minimize(_) if objective.is_posynomial() => {
+            program.minimize(objective.to_posynomial())
         }
-        Goal::Maximize(formula) if formula.is_posynomial() && formula.terms() == 1 => {
-            program.maximize(formula.to_posynomial())
+        Goal::Maximize(_) if objective.is_posynomial() && objective.terms() == 1 => {
+            program.maximize(objective.to_posynomial())
         }
         _ => {
             return refuse(
-                statement.objective.node,
+                node,
                 "the objective is a sum of positive terms to minimize, or one such term to maximize",
             );
         }
@@ -64,13 +139,14 @@ pub(super) fn geometric(
         node,
         name,
         condition,
-    } in statement.constraints
+    } in &statement.constraints
     {
-        let (mut small, relation, mut large) = match condition {
+        let (small, relation, large) = match condition {
             Condition::Ball { .. } => return refuse(node, "a constraint cannot be a ball"),
             Condition::Compare(left, Relation::AtLeast, right) => (right, Relation::AtMost, left),
-            Condition::Compare(left, relation, right) => (left, relation, right),
+            Condition::Compare(left, relation, right) => (left, *relation, right),
         };
+        let (mut small, mut large) = (expanded(small, node)?, expanded(large, node)?);
         // A constraint is penalised as it was written, unless terms must change sides.
         if !(small.is_posynomial() && large.is_posynomial() && large.terms() == 1) {
             small.add(large, -1.0);
@@ -78,7 +154,7 @@ pub(super) fn geometric(
         }
         match (small.terms(), relation, large.terms()) {
             (0, Relation::AtMost, _) => {
-                warnings.push(format!("{} is left out: the variables of a geometric program are positive, so it always holds", quoted(&name)));
+                warnings.push(format!("{} is left out: the variables of a geometric program are positive, so it always holds", quoted(name)));
                 continue;
             }
             (_, Relation::AtMost, 1) | (1, _, 1) => {}
@@ -126,11 +202,16 @@ pub(super) fn semidefinite(
         None => scalars[unknown],
     };
     let not_linear = |node: &Node| node.fault("in a semidefinite program, every formula is linear");
-    let affine = |formula: Signomial, node: &Node| match formula.as_quadratic() {
+    let affine = |formula: Expression, node: &Node| match formula
+        .expanded
+        .ok()
+        .and_then(|expanded| expanded.as_quadratic())
+    {
         Some(Quadratic {
             constant,
             linear,
             products,
+            ..
         }) if products.is_empty() => Ok((
             linear
                 .into_iter()
@@ -159,7 +240,7 @@ pub(super) fn semidefinite(
         let Condition::Compare(left, relation, right) = condition else {
             return Err(not_linear(node));
         };
-        let (function, bound) = gathered(left, right);
+        let (function, bound) = gathered(&left, &right);
         program.constrain(name, affine(function, node)?.0, relation, bound);
     }
     match decay {
@@ -170,9 +251,25 @@ pub(super) fn semidefinite(
     Ok(program)
 }
 
-/// Moves the variables to the left, and the constant to the right.
-fn gathered(mut left: Signomial, right: Signomial) -> (Signomial, f64) {
-    left.add(right, -1.0);
-    let bound = 0.0 - left.take_constant();
-    (left, bound)
+fn expanded(expression: &Expression, node: &Node) -> Result<Signomial, Fault> {
+    expression.expanded.clone().map_err(|slip| node.slip(slip))
+}
+
+/// Moves the variables to the left, and a constant to the right. The constant of a square that is
+/// multiplied out stays on the left: it may be so large that the rest would be lost beside it.
+fn gathered(left: &Expression, right: &Expression) -> (Expression, f64) {
+    let mut expanded = left.expanded.clone().and_then(|mut difference| {
+        difference.add(right.expanded.clone()?, -1.0);
+        Ok(difference)
+    });
+    let mut written = Formula::sum([(1.0, left.written.clone()), (-1.0, right.written.clone())]);
+    let bound = match &mut expanded {
+        Ok(expanded) if expanded.is_affine() => 0.0 - expanded.constant_term(),
+        _ => right.as_constant().unwrap_or(0.0),
+    };
+    written.add(bound, Formula::constant(1.0));
+    expanded
+        .iter_mut()
+        .for_each(|expanded| expanded.add(Signomial::constant(bound), 1.0));
+    (Expression { written, expanded }, bound)
 }

@@ -1,5 +1,6 @@
 //! Our own problem format, in TOML or JSON. `docs/problem-files.md` describes it.
 
+mod domain;
 mod lower;
 mod names;
 mod node;
@@ -76,10 +77,11 @@ fn interpret(root: &Node) -> Result<ProblemFile, Fault> {
     let mut warnings = Vec::new();
     let problem = if semidefinite.is_some() {
         Problem::Semidefinite(lower::semidefinite(statement, &names, decay)?)
-    } else if geometric.map_or(Ok(statement.needs_positive_variables()), Node::flag)? {
-        Problem::Program(lower::geometric(statement, &names, &mut warnings)?)
     } else {
-        Problem::Program(lower::quadratic(statement, &names)?)
+        Problem::Program(match geometric.map(Node::flag).transpose()? {
+            Some(true) => lower::geometric(&statement, &names, &mut warnings)?,
+            flag => lower::program(&statement, &names, flag.is_none(), &mut warnings)?,
+        })
     };
     Ok(ProblemFile {
         problem,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::node::Node;
 use crate::linalg::blas::largest;
-use crate::penalty::files::expression::{Reference, Scope, Signomial, is_name};
+use crate::penalty::files::expression::{Reference, Scope, is_name};
 use crate::penalty::model::are_mirror_images;
 use crate::penalty::semidefinite::MAX_ORDER;
 use crate::text::{Fault, nearest, quoted};
@@ -103,10 +103,10 @@ impl Names {
 }
 
 impl Scope for Names {
-    fn resolve(&self, reference: Reference) -> Result<Signomial, String> {
+    fn resolve(&self, reference: Reference) -> Result<Vec<(usize, f64)>, String> {
         match reference {
             Reference::Scalar(name) => match self.meaning(name)? {
-                &Meaning::Scalar(index) => Ok(Signomial::linear([(index, 1.0)])),
+                &Meaning::Scalar(index) => Ok(vec![(index, 1.0)]),
                 _ => Err(format!(
                     "{} is a matrix: use an entry, as in X[1,2], or a trace, as in tr(C*X)",
                     quoted(name)
@@ -118,10 +118,7 @@ impl Scope for Names {
                         .iter()
                         .all(|index| (1..=block.order).contains(index)) =>
                 {
-                    Ok(Signomial::linear([(
-                        block.unknown(row - 1, column - 1),
-                        1.0,
-                    )]))
+                    Ok(vec![(block.unknown(row - 1, column - 1), 1.0)])
                 }
                 Meaning::Block(block) => Err(format!(
                     "[{row},{column}] is out of range: the indices of {} run from 1 to {}",
@@ -134,7 +131,7 @@ impl Scope for Names {
                 self.meaning(first)?,
                 second.map(|name| self.meaning(name)).transpose()?,
             ) {
-                (Meaning::Block(block), None) => Ok(Signomial::linear(
+                (Meaning::Block(block), None) => Ok(Vec::from_iter(
                     (0..block.order).map(|i| (block.unknown(i, i), 1.0)),
                 )),
                 (Meaning::Data(rows), Some(Meaning::Block(block)))
@@ -153,7 +150,7 @@ impl Block {
         self.start + row.min(column) * self.order + row.max(column)
     }
 
-    fn trace_with(self, rows: &[Vec<f64>]) -> Result<Signomial, String> {
+    fn trace_with(self, rows: &[Vec<f64>]) -> Result<Vec<(usize, f64)>, String> {
         if rows.len() != self.order {
             return Err(format!(
                 "a matrix of order {} cannot multiply one of order {}",
@@ -167,7 +164,7 @@ impl Block {
                 .enumerate()
                 .map(move |(j, &value)| (self.unknown(i, j), value))
         };
-        Ok(Signomial::linear(
+        Ok(Vec::from_iter(
             (0..self.order)
                 .flat_map(row_terms)
                 .filter(|term| term.1 != 0.0),

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use crate::penalty::files::expression::Slip;
+use crate::penalty::model::Formula;
 use crate::text::{Fault, nearest, quoted};
 
 pub(super) struct Node<'a> {
@@ -48,6 +49,17 @@ impl<'a> Node<'a> {
                 slip.cause
             ))
         }
+    }
+
+    /// Quotes a term of the formula that this string holds, and says what is wrong with it.
+    pub fn blame(&self, term: &Formula, cause: &str) -> Fault {
+        let text = self
+            .text()
+            .map_or("", |formula| &formula[term.span.clone()]);
+        self.slip(Slip::at(term.span.start)(format!(
+            "{} {cause}",
+            quoted(text)
+        )))
     }
 
     pub fn flag(&self) -> Result<bool, Fault> {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::node::{Node, Value};
 use crate::penalty::Relation;
-use crate::penalty::files::expression::{Reader, Signomial};
+use crate::penalty::files::expression::{Expression, Reader};
 use crate::text::{Fault, quoted};
 
 pub(super) struct Statement<'a> {
@@ -18,8 +18,8 @@ pub(super) struct Objective<'a> {
 }
 
 pub(super) enum Goal {
-    Minimize(Signomial),
-    Maximize(Signomial),
+    Minimize(Expression),
+    Maximize(Expression),
     Project(Vec<f64>),
 }
 
@@ -30,7 +30,7 @@ pub(super) struct Constraint<'a> {
 }
 
 pub(super) enum Condition {
-    Compare(Signomial, Relation, Signomial),
+    Compare(Expression, Relation, Expression),
     Ball { center: Vec<f64>, radius: f64 },
 }
 
@@ -118,7 +118,7 @@ impl<'a> Statement<'a> {
         let (sides, relations) = reader
             .comparison(node.text()?)
             .map_err(|slip| node.slip(slip))?;
-        let compare = |left: &Signomial, relation, right: &Signomial| {
+        let compare = |left: &Expression, relation, right: &Expression| {
             Condition::Compare(left.clone(), relation, right.clone())
         };
         match (&sides[..], &relations[..]) {
@@ -137,17 +137,21 @@ impl<'a> Statement<'a> {
         Ok(())
     }
 
-    pub fn needs_positive_variables(&self) -> bool {
-        let in_objective = matches!(&self.objective.goal, Goal::Minimize(f) | Goal::Maximize(f) if f.needs_positive_variables());
-        in_objective
-            || self
-                .constraints
-                .iter()
-                .any(|constraint| match &constraint.condition {
-                    Condition::Compare(left, _, right) => {
-                        left.needs_positive_variables() || right.needs_positive_variables()
-                    }
-                    Condition::Ball { .. } => false,
-                })
+    /// Every formula, with the text that holds it.
+    pub fn expressions(&self) -> impl Iterator<Item = (&'a Node<'a>, &Expression)> {
+        let objective = match &self.objective.goal {
+            Goal::Minimize(formula) | Goal::Maximize(formula) => {
+                Some((self.objective.node, formula))
+            }
+            Goal::Project(_) => None,
+        };
+        let sides = self
+            .constraints
+            .iter()
+            .filter_map(|each| match &each.condition {
+                Condition::Compare(left, _, right) => Some([(each.node, left), (each.node, right)]),
+                Condition::Ball { .. } => None,
+            });
+        objective.into_iter().chain(sides.flatten())
     }
 }

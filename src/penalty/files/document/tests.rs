@@ -132,8 +132,8 @@ fn faults_are_placed_and_named() {
         (
             TOML,
             "^2",
-            "^4",
-            "line 3, column 12: this is not a polynomial of degree 2",
+            "^3",
+            "line 3, column 17: `(y - 1)^3` cannot be proven",
         ),
         (
             TOML,
@@ -146,6 +146,13 @@ fn faults_are_placed_and_named() {
             "[1, 0]",
             "[1]",
             "line 7, column 19: expected 2 numbers, not 1",
+        ),
+        (TOML, "3*y", "exp(y)", "`exp(y)` is not linear"),
+        (
+            TOML,
+            "- (y - 1)^2",
+            "+ log(y) + log(-y)",
+            "`y` must be positive, and no point",
         ),
         (TOML, "[1, 0]", "[1, nan]", "expected a finite number"),
         (TOML, "[1, 0]", &deep, "line 7"),

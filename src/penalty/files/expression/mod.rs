@@ -1,34 +1,33 @@
-//! Formulas such as `x1^-3 + 3*x1^-1*x2^-2`, multiplied out as they are read.
+//! Formulas such as `x1^-3 + 3*x1^-1*x2^-2`, kept as written and also multiplied out.
 //!
 //! ```text
 //! comparison = sum (("<=" | ">=" | "=") sum)*
 //! sum        = product (("+" | "-") product)*
 //! product    = signed (("*" | "/") signed)*
 //! signed     = ("+" | "-") signed | atom ("^" signed)?
-//! atom       = number | "(" sum ")" | "sqrt" "(" sum ")" | "tr" "(" name ("*" name)? ")"
+//! atom       = number | "(" sum ")" | function "(" sum ")" | "tr" "(" name ("*" name)? ")"
 //!            | name ("[" number "," number "]")?
+//! function   = "sqrt" | "exp" | "log" | "ln"
 //! ```
 
+mod parsed;
 mod signomial;
 #[cfg(test)]
 mod tests;
 mod token;
 
+use std::ops::Range;
+
 use crate::penalty::Relation;
+use crate::penalty::model::Formula;
 use crate::text::quoted;
+pub(super) use parsed::{Expression, TRANSCENDENTAL};
 pub(super) use signomial::Signomial;
-pub(super) use token::is_name;
 use token::{Lexer, Token};
+pub(super) use token::{Slip, is_name};
 
 /// Formulas by people nest a few deep. This keeps the recursion far from the end of the stack.
 const MAX_DEPTH: usize = 100;
-
-/// What is wrong, at which byte of the formula.
-#[derive(Debug)]
-pub(super) struct Slip {
-    pub offset: usize,
-    pub cause: String,
-}
 
 /// A use of a name.
 #[derive(Clone, Copy)]
@@ -42,7 +41,8 @@ pub(super) enum Reference<'a> {
 
 /// Gives names their meaning.
 pub(super) trait Scope {
-    fn resolve(&self, reference: Reference) -> Result<Signomial, String>;
+    /// The unknowns that a reference adds up, each with its factor.
+    fn resolve(&self, reference: Reference) -> Result<Vec<(usize, f64)>, String>;
 }
 
 /// Reads the formulas of one file.
@@ -62,7 +62,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn formula(&mut self, text: &str) -> Result<Signomial, Slip> {
+    pub fn formula(&mut self, text: &str) -> Result<Expression, Slip> {
         let mut parser = Parser::new(text, self)?;
         let formula = parser.sum()?;
         parser.expect(Token::End, "an operator")?;
@@ -70,7 +70,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The sides of a comparison, and the relations between them.
-    pub fn comparison(&mut self, text: &str) -> Result<(Vec<Signomial>, Vec<Relation>), Slip> {
+    pub fn comparison(&mut self, text: &str) -> Result<(Vec<Expression>, Vec<Relation>), Slip> {
         let mut parser = Parser::new(text, self)?;
         let (mut sides, mut relations) = (vec![parser.sum()?], Vec::new());
         while let Token::Relation(relation) = parser.lexer.token {
@@ -100,43 +100,63 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn sum(&mut self) -> Result<Signomial, Slip> {
+    fn sum(&mut self) -> Result<Expression, Slip> {
         let start = self.lexer.offset;
-        let mut sum = self.product()?;
-        // The sign stays, to be read as part of the next term.
-        while matches!(self.lexer.token, Token::Sign('+' | '-')) {
-            sum.add(self.product()?, 1.0);
+        let mut terms = vec![self.product()?];
+        // A minus stays, to be read as part of the next term.
+        while self.accept('+')? || self.lexer.token == Token::Sign('-') {
+            terms.push(self.product()?);
         }
-        if sum.is_finite() {
-            Ok(sum)
-        } else {
-            Err(at(start)("the numbers here overflow".into()))
+        let sum = match terms.len() {
+            1 => terms.remove(0),
+            _ => Expression::sum(terms).written_at(self.since(start)),
+        };
+        match &sum.expanded {
+            Ok(expanded) if !expanded.is_finite() => {
+                Err(Slip::at(start)("the numbers here overflow".into()))
+            }
+            _ => Ok(sum),
         }
     }
 
-    fn product(&mut self) -> Result<Signomial, Slip> {
-        let mut product = self.signed()?;
+    fn product(&mut self) -> Result<Expression, Slip> {
+        let start = self.lexer.offset;
+        let Expression {
+            written,
+            mut expanded,
+        } = self.signed()?;
+        let mut factors = vec![written];
         while let Token::Sign(operator @ ('*' | '/')) = self.lexer.token {
-            let slip = at(self.lexer.offset);
+            let offset = self.lexer.offset;
             self.lexer.advance()?;
             let mut factor = self.signed()?;
             if operator == '/' {
-                factor = factor.power(-1.0, self.budget).map_err(slip)?;
+                factor = factor.power(-1.0, offset, self.budget)?;
             }
-            product = product.times(&factor, self.budget).map_err(slip)?;
+            factors.push(factor.written);
+            expanded = expanded.and_then(|product| {
+                product
+                    .times(&factor.expanded?, self.budget)
+                    .map_err(Slip::at(offset))
+            });
         }
-        Ok(product)
+        let written = match factors.len() {
+            1 => factors.remove(0),
+            _ => Formula::product(factors).written_at(self.since(start)),
+        };
+        Ok(Expression { written, expanded })
     }
 
-    fn signed(&mut self) -> Result<Signomial, Slip> {
+    fn signed(&mut self) -> Result<Expression, Slip> {
+        let start = self.lexer.offset;
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            return Err(at(self.lexer.offset)(format!(
+            return Err(Slip::at(start)(format!(
                 "the formula nests more than {MAX_DEPTH} deep"
             )));
         }
         let value = if self.accept('-')? {
-            self.signed()?.negated()
+            self.signed()?.negated().written_at(self.since(start))
         } else if self.accept('+')? {
             self.signed()?
         } else {
@@ -146,40 +166,63 @@ impl<'a> Parser<'a> {
         Ok(value)
     }
 
-    fn power(&mut self) -> Result<Signomial, Slip> {
+    fn power(&mut self) -> Result<Expression, Slip> {
+        let start = self.lexer.offset;
         let base = self.atom()?;
-        let slip = at(self.lexer.offset);
+        let offset = self.lexer.offset;
         let exponent = match self.lexer.token {
-            Token::Superscript(exponent) => self.lexer.advance().map(|()| exponent)?,
-            Token::Sign('^') => {
-                self.lexer.advance()?;
-                let exponent = self.signed()?.as_constant();
-                exponent.ok_or_else(|| slip("an exponent must be a number".into()))?
-            }
+            Token::Superscript(exponent) => self
+                .lexer
+                .advance()
+                .map(|()| Expression::constant(exponent))?,
+            Token::Sign('^') => self.lexer.advance().and_then(|()| self.signed())?,
             _ => return Ok(base),
         };
-        base.power(exponent, self.budget).map_err(slip)
+        let power = match (base.as_constant(), exponent.as_constant()) {
+            (_, Some(exponent)) => base.power(exponent, offset, self.budget)?,
+            (Some(base), None) if base > 0.0 => {
+                let written = Formula::sum([(base.ln(), exponent.written)]);
+                Expression {
+                    written,
+                    ..exponent
+                }
+                .apply(Formula::exp, offset)?
+            }
+            _ => {
+                return Err(Slip::at(offset)(
+                    "an exponent must be a number, unless its base is a positive one".into(),
+                ));
+            }
+        };
+        Ok(power.written_at(self.since(start)))
     }
 
-    fn atom(&mut self) -> Result<Signomial, Slip> {
-        let slip = at(self.lexer.offset);
-        if let Token::Number(value) = self.lexer.token {
-            self.lexer.advance()?;
-            return Ok(Signomial::constant(value));
-        }
-        if self.accept('(')? {
-            return self.rest_of_brackets();
-        }
+    fn atom(&mut self) -> Result<Expression, Slip> {
+        let start = self.lexer.offset;
+        let atom = if let Token::Number(value) = self.lexer.token {
+            self.lexer.advance().map(|()| Expression::constant(value))?
+        } else if self.accept('(')? {
+            self.rest_of_brackets()?
+        } else {
+            self.named()?
+        };
+        Ok(atom.written_at(self.since(start)))
+    }
+
+    /// A call of a function, or a use of a name.
+    fn named(&mut self) -> Result<Expression, Slip> {
+        let (start, slip) = (self.lexer.offset, Slip::at(self.lexer.offset));
         let name = self.name("a number, a name or `(`")?;
         let reference = if self.accept('[')? {
             Reference::Entry(name, self.index(',')?, self.index(']')?)
         } else if !self.accept('(')? {
             Reference::Scalar(name)
         } else if name == "sqrt" {
-            return self
-                .rest_of_brackets()?
-                .power(0.5, self.budget)
-                .map_err(slip);
+            return self.rest_of_brackets()?.power(0.5, start, self.budget);
+        } else if name == "exp" {
+            return self.rest_of_brackets()?.apply(Formula::exp, start);
+        } else if name == "log" || name == "ln" {
+            return self.rest_of_brackets()?.apply(Formula::log, start);
         } else if name == "tr" || name == "trace" {
             let first = self.name("the name of a matrix")?;
             let second = if self.accept('*')? {
@@ -192,15 +235,24 @@ impl<'a> Parser<'a> {
         } else {
             let name = quoted(name);
             return Err(slip(format!(
-                "{name} is no function: there are `sqrt` and `tr`, and a product needs `*`"
+                "{name} is no function: there are `sqrt`, `exp`, `log` and `tr`, and a product needs `*`"
             )));
         };
-        let value = self.scope.resolve(reference).map_err(slip)?;
-        value.charge(self.budget).map_err(slip)?;
-        Ok(value)
+        let terms = self.scope.resolve(reference).map_err(slip)?;
+        let expanded = Signomial::linear(terms.iter().copied());
+        expanded.charge(self.budget).map_err(slip)?;
+        Ok(Expression {
+            written: Formula::affine(terms, 0.0),
+            expanded: Ok(expanded),
+        })
     }
 
-    fn rest_of_brackets(&mut self) -> Result<Signomial, Slip> {
+    /// The bytes from `start` to the end of the last token read.
+    fn since(&self, start: usize) -> Range<usize> {
+        start..self.lexer.previous_end
+    }
+
+    fn rest_of_brackets(&mut self) -> Result<Expression, Slip> {
         let inside = self.sum()?;
         self.expect(Token::Sign(')'), "`)`")?;
         Ok(inside)
@@ -241,8 +293,4 @@ impl<'a> Parser<'a> {
             _ => Err(self.lexer.unexpected(wanted)),
         }
     }
-}
-
-fn at(offset: usize) -> impl Fn(String) -> Slip + Copy {
-    move |cause| Slip { offset, cause }
 }

@@ -1,4 +1,4 @@
-//! Sums of products of powers, the one form that every formula is brought to.
+//! Sums of products of powers: formulas multiplied out.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -8,6 +8,11 @@ use crate::penalty::{Posynomial, Quadratic};
 /// The factors that a file may multiply out. It is enough to square a sum of 2,000 variables, or
 /// 800 sums of 70.
 pub(super) const MAX_WORK: usize = 16_000_000;
+
+const TOO_MUCH_WORK: &str = "the formulas multiply out to more than 16 million factors";
+
+/// A product of two variables is counted twice, and takes a node of a tree and a list.
+const BYTES_PER_FACTOR: u64 = 40;
 
 /// The highest power of a sum. A higher one is refused at once, and not after seconds of work.
 const MAX_POWER: f64 = 100.0;
@@ -148,9 +153,14 @@ impl Signomial {
             .then(|| self.0.values().sum::<f64>() + 0.0)
     }
 
-    /// Removes the constant term, and gives it.
-    pub fn take_constant(&mut self) -> f64 {
-        self.0.remove(&Vec::new()).unwrap_or(0.0)
+    pub fn constant_term(&self) -> f64 {
+        self.0.get(&Vec::new()).copied().unwrap_or(0.0)
+    }
+
+    pub fn is_affine(&self) -> bool {
+        self.0
+            .keys()
+            .all(|powers| matches!(powers[..], [] | [(_, ONE)]))
     }
 
     /// The positive terms, and the negative ones with their signs turned.
@@ -224,12 +234,6 @@ fn merged(left: &Powers, right: &Powers) -> Powers {
 }
 
 fn spend(budget: &mut usize, work: usize) -> Result<(), String> {
-    let refusal = || {
-        format!(
-            "the formulas multiply out to more than {} million factors",
-            MAX_WORK / 1_000_000
-        )
-    };
-    *budget = budget.checked_sub(work).ok_or_else(refusal)?;
-    Ok(())
+    *budget = budget.checked_sub(work).ok_or(TOO_MUCH_WORK)?;
+    crate::memory::ensure(work as u64 * BYTES_PER_FACTOR).map_err(|error| error.to_string())
 }

@@ -1,8 +1,20 @@
 //! The words and signs of a formula.
 
-use super::Slip;
 use crate::penalty::Relation;
 use crate::text::{parse_number, quoted};
+
+/// What is wrong, at which byte of the formula.
+#[derive(Clone, Debug)]
+pub(in crate::penalty::files) struct Slip {
+    pub offset: usize,
+    pub cause: String,
+}
+
+impl Slip {
+    pub fn at(offset: usize) -> impl Fn(String) -> Self + Copy {
+        move |cause| Self { offset, cause }
+    }
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Token<'a> {
@@ -50,6 +62,8 @@ pub(super) struct Lexer<'a> {
     /// The byte at which the token begins.
     pub offset: usize,
     end: usize,
+    /// The byte at which the token before it ends.
+    pub previous_end: usize,
 }
 
 impl<'a> Lexer<'a> {
@@ -59,6 +73,7 @@ impl<'a> Lexer<'a> {
             token: Token::End,
             offset: 0,
             end: 0,
+            previous_end: 0,
         };
         lexer.advance()?;
         Ok(lexer)
@@ -71,6 +86,7 @@ impl<'a> Lexer<'a> {
             offset: self.offset,
             cause,
         })?;
+        self.previous_end = self.end;
         (self.token, self.end) = (token, self.offset + length);
         Ok(())
     }

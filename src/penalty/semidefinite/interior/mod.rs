@@ -45,12 +45,7 @@ pub(super) struct Minimiser {
     pub warm_start: Iterate,
 }
 
-pub(super) fn correct(
-    data: &Data,
-    mut iterate: Iterate,
-    weights: Weights,
-    hurry: &dyn Fn() -> bool,
-) -> Option<Minimiser> {
+pub(super) fn correct(data: &Data, mut iterate: Iterate, weights: Weights) -> Option<Minimiser> {
     let mut warm_start = iterate.clone();
     let (mut best, mut least, mut stalled) = (iterate.clone(), f64::INFINITY, 0);
     for _ in 0..MAX_STEPS {
@@ -72,7 +67,7 @@ pub(super) fn correct(
         }
         if error <= TARGET
             || stalled == STALL
-            || hurry()
+            || data.deadline.is_due()
             || step(data, &mut iterate, weights, residuals).is_none()
         {
             break;

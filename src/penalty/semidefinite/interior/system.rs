@@ -55,6 +55,7 @@ impl<'a> System<'a> {
     ) -> Option<Self> {
         let (mut scalings, mut spectra) = (Vec::new(), Vec::new());
         for block in &data.blocks {
+            data.deadline.check()?;
             if block.is_free {
                 spectra.push((vec![f64::INFINITY], Mat::identity(1, 1)));
                 scalings.push(None);
@@ -85,6 +86,7 @@ impl<'a> System<'a> {
         let shift_pivot = epsilon * dot(&shift, &data.identity()) + ratio(2 * count).recip();
         let traces = data.apply(&shift);
         let mut schur = jacobian.schur(data);
+        data.deadline.check()?;
         for j in 0..count {
             add_scaled(schur.col_as_slice_mut(j), traces[j] / shift_pivot, &traces);
             schur[(j, j)] += ratio(j) + ratio(count + j);
@@ -151,7 +153,7 @@ impl<'a> System<'a> {
         let mut earlier: Vec<(Iterate, Vec<f64>)> = Vec::new();
         for _ in 0..rounds {
             let miss = combine([(1.0, &residual), (1.0, &effect(&direction))]);
-            if norm(&miss) <= enough {
+            if norm(&miss) <= enough || data.deadline.is_due() {
                 break;
             }
             let mut step = self.complete(self.factor.solve(scaled(&miss, 1)), zero);

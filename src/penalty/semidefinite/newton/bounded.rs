@@ -2,6 +2,7 @@
 
 use faer::{Mat, MatRef};
 
+use crate::penalty::semidefinite::deadline::Deadline;
 use crate::penalty::semidefinite::dense::{Factor, combine, product};
 
 /// Block pivoting settles in a handful of rounds, or else the matrix is too ill-conditioned to trust.
@@ -18,9 +19,11 @@ pub(super) fn minimize(
     from: &[f64],
     (lower, upper): (&[f64], f64),
     mut held: Vec<Option<f64>>,
+    deadline: &Deadline,
 ) -> Option<Vec<f64>> {
     let (mut fewest, mut tries) = (usize::MAX, BLOCK_TRIES);
     for _ in 0..MAX_ROUNDS {
+        deadline.check()?;
         let mut point: Vec<f64> = held
             .iter()
             .zip(from)

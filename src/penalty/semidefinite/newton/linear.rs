@@ -53,6 +53,7 @@ impl Linearization {
         let jacobian = Jacobian {
             blocks: split.spectra.iter().map(block).collect(),
         };
+        data.deadline.check()?;
         let top = Top::new(data, &split)?;
 
         let spectra = || data.blocks.iter().zip(&split.spectra);
@@ -66,6 +67,7 @@ impl Linearization {
         } else {
             jacobian.schur_by_complement(data)
         };
+        data.deadline.check()?;
         let damping = damping.max(LEAST_DAMPING * split.scale(data) / split.radius);
         let share = if split.ceiling > 0.0 {
             top.cut.recip()
@@ -107,6 +109,7 @@ impl Linearization {
             from,
             (&floors, new),
             held.collect(),
+            &data.deadline,
         )
     }
 

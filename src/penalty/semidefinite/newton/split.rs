@@ -34,11 +34,15 @@ pub(in crate::penalty::semidefinite) struct Spectrum {
 
 impl Split {
     pub fn new(data: &Data, multipliers: Vec<f64>, weights: Weights) -> Option<Self> {
-        let matrix = combine([(1.0, &data.cost), (1.0, &data.adjoint(&multipliers))]);
+        let matrix = data.dual_matrix(&multipliers);
         let parts: Vec<_> = data
             .blocks
             .iter()
-            .map(|block| eigen(block.of(&matrix)))
+            .map(|block| {
+                data.deadline
+                    .check()
+                    .and_then(|()| eigen(block.of(&matrix)))
+            })
             .collect::<Option<_>>()?;
         let in_cones = data
             .blocks

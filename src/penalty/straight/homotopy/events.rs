@@ -15,14 +15,43 @@ impl Homotopy<'_> {
     pub fn advance(&mut self, time: f64) {
         add_scaled(&mut self.point, time, &self.direction.values);
         self.slacks.advance(time);
-        if time > RESIDUAL_NOISE * self.time {
+        if time > RESIDUAL_NOISE * self.time.abs() {
             (self.tied_sweeps, self.noise_factor) = (0, 1.0);
         }
         self.time += time;
     }
 
+    /// Passes every event before `time`, and goes on to it.
+    pub fn advance_to(
+        &mut self,
+        time: f64,
+        checkpoint: &dyn Fn() -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        while let Some(blocking) = self
+            .slacks
+            .ratio_test()
+            .filter(|next| self.time + next.time < time)
+        {
+            checkpoint()?;
+            self.pass(blocking)?;
+        }
+        self.advance(time - self.time);
+        Ok(())
+    }
+
+    /// With no event ahead, the multipliers grow without end while rows stay violated. Their rates
+    /// then prove the program infeasible, unless the violation is only rounding.
+    pub fn check_farkas(&self) -> Result<(), Halt> {
+        let factors = &self.direction.values[self.scaled.size()..];
+        match self.scaled.is_contradicted_by(factors, self.x()) {
+            true => Err(Halt::Infeasible),
+            false => Ok(()),
+        }
+    }
+
     /// Goes to an event, and moves its row to its new side.
     pub fn pass(&mut self, blocking: Blocking) -> Result<(), Halt> {
+        self.tableau.check_memory()?;
         if blocking.tied {
             self.slacks.advance_in_tie(blocking.time);
             self.time += blocking.time;

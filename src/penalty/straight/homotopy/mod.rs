@@ -1,7 +1,7 @@
 //! A point that stays optimal while the program changes linearly with time.
 //!
-//! On the penalty path the time is ρ, and what changes is the limits of the multipliers. The same
-//! walk finishes on the true program, where it is the objective's gradient that changes.
+//! On the penalty path the time is ρ, and what changes is the limits of the multipliers. Down the
+//! path, the time is −ρ. In the finish, it is the objective's gradient that changes.
 
 mod events;
 
@@ -38,7 +38,9 @@ pub(super) struct Homotopy<'a> {
     dependent: Vec<usize>,
     /// The row last found violated, which is likely to be so still.
     last_violated: usize,
+    /// The sweeps made since time last passed.
     tied_sweeps: usize,
+    /// By how much the levels of noise have been raised to end a cycle.
     noise_factor: f64,
 }
 
@@ -73,7 +75,7 @@ impl<'a> Homotopy<'a> {
         };
         for row in 0..count {
             let (residual, size) = scaled.residual(row, homotopy.x());
-            let rounded = residual.abs() <= 16.0 * f64::EPSILON * size;
+            let rounded = residual.abs() <= 16.0 * f64::EPSILON * size + scaled.row_rounding[row];
             homotopy.penalize(
                 row,
                 if rounded { 0.0 } else { residual },
@@ -116,12 +118,44 @@ impl<'a> Homotopy<'a> {
         self.reset_direction();
     }
 
-    /// The time, without its infinitesimal part.
+    /// Starts again from an optimum, with the penalties back. The time runs from zero to `rho`,
+    /// while the multipliers and the objective's `gradient` grow from nothing in proportion.
+    pub fn restart_penalized(&mut self, mut gradient: Vec<f64>, rho: f64) {
+        gradient.iter_mut().for_each(|entry| *entry /= rho);
+        (self.time, self.gradient, self.hard) = (0.0, gradient, false);
+        self.point[self.scaled.size()..].fill(0.0);
+        for row in 0..self.sides.len() {
+            let (side, residual) = (self.sides[row], self.scaled.residual(row, self.x()).0);
+            let slack = if self.scaled.equalities[row] {
+                0.0
+            } else {
+                residual.min(0.0)
+            };
+            self.penalize(row, slack, self.scaled.weights[row]);
+            if side == Side::Tight {
+                self.sides[row] = side;
+                self.slacks.set_perturbed(row, [0.0; 2]);
+            }
+        }
+        self.reset_direction();
+    }
+
+    /// Turns to go down the penalty path from here.
+    pub fn reverse(&mut self) {
+        (self.time, self.gradient) = (-self.time, Vec::new());
+        self.slopes
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|slope| *slope = -*slope);
+        self.reset_direction();
+    }
+
+    /// The weight, without its infinitesimal part.
     pub fn rho(&self) -> f64 {
-        if self.time < INFINITESIMAL {
+        if self.time.abs() < INFINITESIMAL {
             0.0
         } else {
-            self.time
+            self.time.abs()
         }
     }
 
@@ -140,9 +174,11 @@ impl<'a> Homotopy<'a> {
 
     /// Whether any penalised row misses its bound by more than `tolerance`.
     pub fn is_violated(&mut self, tolerance: f64) -> bool {
-        let pulls = |row| self.sides[row] != Side::Tight && self.slope(row) != 0.0;
+        let is_penalized = |row| self.sides[row] != Side::Tight && self.slope(row) != 0.0;
         let mut rows = (self.last_violated..self.sides.len()).chain(0..self.last_violated);
-        let found = rows.find(|&row| pulls(row) && self.slacks.least(row) > tolerance);
+        let found = rows.find(|&row| {
+            is_penalized(row) && self.slacks.least(row) > tolerance + self.scaled.row_rounding[row]
+        });
         self.last_violated = found.unwrap_or(0);
         found.is_some()
     }

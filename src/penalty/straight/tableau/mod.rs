@@ -9,6 +9,7 @@ mod refine;
 use super::scaled::Scaled;
 use crate::linalg::blas::{add_scaled, wide};
 use crate::linalg::sweep::Sweeps;
+use crate::penalty::Error;
 use crate::penalty::sparse::{Elimination, Lu, Product};
 
 /// A row within this relative distance of the span of the tight rows counts as lying in it.
@@ -95,6 +96,11 @@ impl<'a> Tableau<'a> {
         self.diagonal = self.scaled.hessian.diagonal();
         add_scaled(&mut self.diagonal, 1.0, ridge);
         self.factorize();
+    }
+
+    /// Fails if a factorisation ran out of memory, so that no solution since is of use.
+    pub fn check_memory(&mut self) -> Result<(), Error> {
+        self.elimination.shortage.take().map_or(Ok(()), Err)
     }
 
     /// Makes a row tight, and changes `direction` so that it keeps the row's residual still. Returns
