@@ -8,6 +8,9 @@ use super::{Event, Point, Settings};
 /// The path for drawing is thinned to stay below this many numbers (32 MB).
 const MAX_PATH_VALUES: usize = 4_000_000;
 
+/// Few rows change at a knot, so they are compared this many at a time.
+const BLOCK: usize = 32;
+
 /// Knots and points of a path, in the standard form's variables.
 pub(crate) struct Recorder<'a> {
     settings: &'a Settings,
@@ -114,18 +117,19 @@ impl<'a> Recorder<'a> {
     ///
     /// Knots are changes in this set, so they do not depend on which of several redundant
     /// constraints the follower happens to hold tight.
-    pub fn set_active(&mut self, rho: f64, is_active: impl Fn(usize) -> bool) -> bool {
+    pub fn set_active(&mut self, rho: f64, active: &[bool]) -> bool {
         let before = self.knots.len();
-        for (row, was_active) in self.active.iter_mut().enumerate() {
-            if is_active(row) != *was_active {
-                let event = if *was_active {
-                    Event::Escape
-                } else {
+        let blocks = self.active.chunks_mut(BLOCK).zip(active.chunks(BLOCK));
+        for (block, (old, new)) in blocks.enumerate().filter(|(_, (old, new))| old != new) {
+            for place in (0..new.len()).filter(|&place| old[place] != new[place]) {
+                let event = if new[place] {
                     Event::Hit
+                } else {
+                    Event::Escape
                 };
-                self.knots.push((rho, event, row));
-                *was_active ^= true;
+                self.knots.push((rho, event, block * BLOCK + place));
             }
+            old.copy_from_slice(new);
         }
         self.knots.len() > before
     }

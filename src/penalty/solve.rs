@@ -259,7 +259,7 @@ fn close(recorder: &mut Recorder, ending: &Ending, status: Status) -> f64 {
         recorder.answer(rho.next_down(), |_| last.x.clone());
     }
     if status == Status::Optimal && rho > 0.0 {
-        recorder.set_active(rho, |row| ending.active[row]);
+        recorder.set_active(rho, &ending.active);
     }
     if matches!(
         status,

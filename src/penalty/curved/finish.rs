@@ -3,7 +3,7 @@
 
 use super::farkas::HORIZON;
 use super::recession;
-use super::tracer::{MAX_STEPS, Tracer};
+use super::tracer::{EVENTS_PER_ROW, MAX_STEPS, Tracer};
 use crate::penalty::ending::Halt;
 use crate::penalty::recorder::Recorder;
 use crate::penalty::side::Side;
@@ -73,7 +73,7 @@ fn relax(
     tracer.begin_relaxing()?;
     let first_motion = tracer.curve.start.length(&tracer.here.velocity);
     let horizon = horizon * (tracer.curve.length(&tracer.here.x) + first_motion);
-    for _ in 0..MAX_STEPS + 50 * tracer.curve.sides.len() {
+    for _ in 0..MAX_STEPS + EVENTS_PER_ROW * tracer.curve.sides.len() {
         checkpoint()?;
         tracer.pass_events()?;
         let (curve, here) = (&tracer.curve, &tracer.here);

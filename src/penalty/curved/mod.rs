@@ -91,7 +91,7 @@ fn follow_from(start: Start, standard: &Standard, recorder: &mut Recorder) -> Re
             record(&tracer, &mut ending);
             outcome?;
             if ending.last.rho > 0.0 {
-                recorder.set_active(ending.last.rho, |row| ending.active[row]);
+                recorder.set_active(ending.last.rho, &ending.active);
             }
             recorder.checkpoint(ending.last.rho)?;
             if ending.proximal.is_some() && !standard.objective.is_constant() {
@@ -145,9 +145,10 @@ fn raise(tracer: &mut Tracer, recorder: &mut Recorder, moved_until: &mut f64) ->
         let slid =
             |row: usize| left.touches(row) && left.slacks[row].iter().all(|r| r.decrease == 0.0);
         let is_tight = |row: usize| tracer.curve.sides[row] == Side::Tight;
-        let is_knot = recorder.set_active(rho, |row| {
-            is_tight(row) || (slid(row) && tracer.touches(row))
-        });
+        let active = rows
+            .clone()
+            .map(|row| is_tight(row) || (slid(row) && tracer.touches(row)));
+        let is_knot = recorder.set_active(rho, &active.collect::<Vec<_>>());
         steps = if is_knot || tracer.here.time == limit {
             0
         } else {

@@ -10,6 +10,8 @@ const ROUNDING: f64 = 1e-8;
 /// A gradient is right if, at either relative step, differences of values come this near to it.
 const STEPS: [f64; 2] = [1e-3, 1e-6];
 const AGREEMENT: f64 = 1e-3;
+/// The error in a caller's value, as a fraction of its size.
+const VALUE_ERROR: f64 = 1e-12;
 
 /// The first function without a finite value at `x`: the objective (`None`), or a row.
 pub(super) fn undefined_at(standard: &Standard, x: &[f64]) -> Option<Option<usize>> {
@@ -84,7 +86,7 @@ fn gradient_fits(term: &Term, x: &[f64], step: f64) -> bool {
     let [far_back, back, here, ahead, far_ahead] = [-1.0, -0.5, 0.0, 0.5, 1.0].map(value_at);
     let (coarse, fine) = (0.5 * (far_ahead - far_back), ahead - back);
     let deviation = (far_ahead + far_back - 2.0 * here).abs();
-    let rounding = 1e-12 * (here.abs() + term.offset(x));
+    let rounding = VALUE_ERROR * (here.abs() + term.offset(x));
     let allowed = AGREEMENT * terms + 2.0 * (coarse - fine).abs() + deviation + rounding;
     // Values that differ by less than their last digit, or leave the domain, prove nothing.
     fine == 0.0 && deviation == 0.0 || !allowed.is_finite() || (fine - slope).abs() <= allowed

@@ -29,6 +29,11 @@ const RIDGE_GROWTH: f64 = 16.0;
 const MAX_RIDGES: usize = 13;
 /// A step must lower the objective by this share of what its slope promised (Armijo).
 const DECREASE: f64 = 1e-4;
+/// A step is also taken if the slope at its end has turned by less than this share of the first.
+const OVERSHOOT: f64 = 0.01;
+/// The trust radius grows by this factor with each full step, up to a size whose square is finite.
+const RADIUS_GROWTH: f64 = 4.0;
+const MAX_RADIUS: f64 = 1e100;
 
 /// Where the path starts, and in what units lengths are measured.
 pub(super) struct Start {
@@ -155,7 +160,7 @@ impl Start {
             }
             match self.search(objective, &step, dot(&gradient, &step)) {
                 None => return Ok(false),
-                Some(1.0) => radius = (4.0 * radius).min(1e100),
+                Some(1.0) => radius = (RADIUS_GROWTH * radius).min(MAX_RADIUS),
                 Some(fraction) => radius = fraction * largest(&step),
             }
         }
@@ -174,7 +179,8 @@ impl Start {
             let x: Vec<f64> = (0..step.len()).map(moved).collect();
             let after = value(&x);
             // Near the minimum, values differ only by rounding, while slopes still tell.
-            let is_level = || dot(&self.gradient(objective, &x, self.ridge), step) <= -0.01 * slope;
+            let is_level =
+                || dot(&self.gradient(objective, &x, self.ridge), step) <= -OVERSHOOT * slope;
             if after.is_finite() && (after <= before + DECREASE * fraction * slope || is_level()) {
                 self.x = x;
                 return Some(fraction);

@@ -25,6 +25,11 @@ pub(super) const MAX_STEPS: usize = 5000;
 const MAX_ATTEMPTS: usize = 80;
 /// Errors in `x` are judged against no less than this fraction of the largest point so far.
 const LEAST_SHARE_OF_EXTENT: f64 = 1e-3;
+/// The next step aims at this share of the allowed error, and is cut to no less than the second.
+const SAFETY: f64 = 0.7;
+const LEAST_CUT: f64 = 0.1;
+/// A tie that takes more changes of side than this for each row is cycling.
+pub(super) const EVENTS_PER_ROW: usize = 50;
 
 pub(super) struct Tracer<'a> {
     pub curve: Curve<'a>,
@@ -77,7 +82,7 @@ impl<'a> Tracer<'a> {
     /// Moves rows between sides until the tangent leads away from every event.
     pub fn pass_events(&mut self) -> Result<(), Halt> {
         let mut dependent = Vec::new();
-        for _ in 0..100 + 50 * self.curve.sides.len() {
+        for _ in 0..EVENTS_PER_ROW * (self.curve.sides.len() + 2) {
             let Some((row, rising)) = self.here.event() else {
                 return Ok(());
             };
@@ -154,7 +159,7 @@ impl<'a> Tracer<'a> {
                 + f64::MIN_POSITIVE;
             let error_ratio = start.length(&x) / allowed;
             if error_ratio > 1.0 {
-                step *= (0.7 / error_ratio).max(0.1);
+                step *= (SAFETY / error_ratio).max(LEAST_CUT);
                 self.step = step;
             } else if let Some(fraction) = here.crossing(&next) {
                 step *= fraction;
@@ -165,7 +170,7 @@ impl<'a> Tracer<'a> {
                 } else {
                     0.0
                 };
-                self.step = (0.7 * step / error_ratio).min(longest.max(GROWTH * step));
+                self.step = (SAFETY * step / error_ratio).min(longest.max(GROWTH * step));
                 self.curve.least_length = self
                     .curve
                     .least_length

@@ -91,6 +91,7 @@ impl Quadratic {
             .products
             .iter()
             .flat_map(|&(i, j, q)| [(i, q * x[j]), (j, q * x[i])]);
+        let products = products.filter(|part| part.1 != 0.0);
         merged(products.chain(self.linear.iter().copied()).collect())
     }
 }

@@ -8,6 +8,8 @@ use crate::penalty::Event;
 /// A knot within this relative distance of a point is placed by the point's slopes. The error is
 /// about the square of it, unless another knot lies in between.
 pub(super) const NEAR: f64 = 1e-4;
+/// A trial between two points keeps this share of their distance from both.
+const MARGIN: f64 = 0.02;
 
 /// A constraint's change of sides.
 pub(super) struct Crossing {
@@ -53,7 +55,9 @@ impl Corrector<'_> {
                 _ if width <= near => best.map_or(start + width / 2.0, |best| best.1),
                 Some((distance, root)) if distance.abs() <= near && !passes_through => root,
                 Some((_, root)) if !passes_through => {
-                    return Err((root + near / 2.0).clamp(start + width / 50.0, end - width / 50.0));
+                    return Err(
+                        (root + near / 2.0).clamp(start + MARGIN * width, end - MARGIN * width)
+                    );
                 }
                 _ => return Err(start + width / 2.0),
             };

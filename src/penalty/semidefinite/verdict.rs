@@ -27,6 +27,8 @@ const FURTHEST: f64 = 1e26;
 /// An infeasible or unbounded verdict stands when any solution, or any dual one, would have to be
 /// larger than the program's own scale by the inverse of this.
 const CERTAIN: f64 = 1e-8;
+/// A residual has fallen markedly if it is below this share of what it was.
+const PROGRESS: f64 = 0.7;
 
 /// How far a point is from an optimum of a semidefinite program. Each measure is relative.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -107,7 +109,7 @@ impl<'a> Monitor<'a> {
         } else {
             self.best.1.worst()
         };
-        if least.is_infinite() || residuals.worst() < 0.7 * self.last_progress.0 {
+        if least.is_infinite() || residuals.worst() < PROGRESS * self.last_progress.0 {
             self.last_progress = (residuals.worst(), epsilon);
         }
         if residuals.worst() < least || proof.is_some() {

@@ -18,6 +18,8 @@ const DENSE_SIZE: usize = 24;
 
 /// An entry in the lists, and its share of the dense matrices that follow them.
 const BYTES_PER_ENTRY: u64 = 64;
+/// A step of sparse elimination takes as long as this many in the cube of a dense factorisation.
+const DENSE_SPEEDUP: usize = 100;
 
 /// A square matrix under elimination. Its storage is kept from one matrix to the next.
 #[derive(Default)]
@@ -43,23 +45,20 @@ pub(crate) struct Elimination {
 
 #[derive(Default)]
 struct Column {
-    /// The entries in eliminated rows, which belong to `U`, and then the others.
-    entries: Vec<(u32, f64)>,
-    eliminated: usize,
+    /// The entries in eliminated rows, which belong to `U`.
+    upper: Vec<(u32, f64)>,
+    /// The others. Elimination and fill both favour the last, so searches begin there.
+    remaining: Vec<(u32, f64)>,
 }
 
 impl Column {
-    fn remaining(&self) -> &[(u32, f64)] {
-        &self.entries[self.eliminated..]
-    }
-
     fn get(&self, row: usize) -> f64 {
-        let found = self.remaining().iter().find(|entry| entry.0 == row as u32);
+        let found = self.remaining.iter().rfind(|entry| entry.0 == row as u32);
         found.map_or(0.0, |entry| entry.1)
     }
 
     fn least_pivot(&self) -> f64 {
-        let sizes = self.remaining().iter().map(|entry| entry.1.abs());
+        let sizes = self.remaining.iter().map(|entry| entry.1.abs());
         (THRESHOLD * sizes.fold(0.0, f64::max)).max(f64::MIN_POSITIVE)
     }
 }
@@ -70,8 +69,8 @@ impl Elimination {
         self.columns.resize_with(size, Column::default);
         self.rows.resize_with(size, Vec::new);
         for (column, row) in self.columns.iter_mut().zip(&mut self.rows) {
-            column.entries.clear();
-            column.eliminated = 0;
+            column.upper.clear();
+            column.remaining.clear();
             row.clear();
         }
         self.places.resize(size, 0);
@@ -83,7 +82,7 @@ impl Elimination {
     /// Sets a column, and with it the pattern of its row: the matrix is to be symmetric. Indices
     /// whose column is never set are left out of the matrix.
     pub fn set(&mut self, index: usize, entries: impl Iterator<Item = (usize, f64)>) {
-        let column = &mut self.columns[index].entries;
+        let column = &mut self.columns[index].remaining;
         column.extend(entries.map(|(row, value)| (row as u32, value)));
         self.rows[index].extend(column.iter().map(|entry| entry.0));
         self.column_queue.file(index, column.len());
@@ -114,16 +113,16 @@ impl Elimination {
         {
             let pivot = self.eliminate(row, column);
             lu.push_pivot(row, column, pivot, &self.multipliers);
-            lu.push_upper(&self.columns[column].entries[..self.columns[column].eliminated]);
+            lu.push_upper(&self.columns[column].upper);
         }
         if self.remaining > 0 && self.shortage.is_none() {
             let (rows, columns, rest) = self.rest();
             for column in columns.iter().map(|&column| &self.columns[column]) {
-                lu.push_upper(&column.entries[..column.eliminated]);
+                lu.push_upper(&column.upper);
             }
             lu.set_tail(Tail::new(&rows, columns, &rest));
         }
-        self.work + self.remaining.pow(3) / 100
+        self.work + self.remaining.pow(3) / DENSE_SPEEDUP
     }
 
     /// Asks again whenever the fill has doubled.
@@ -150,7 +149,7 @@ impl Elimination {
             let unbeatable = (count - 1) * (count - 1);
             for column in self.column_queue.with_count(count) {
                 let least = self.columns[column].least_pivot();
-                for &(row, value) in self.columns[column].remaining() {
+                for &(row, value) in &self.columns[column].remaining {
                     let fill = (count - 1) * (self.rows[row as usize].len() - 1);
                     if fill < least_fill && value.abs() >= least {
                         (best, least_fill) = (Some((row as usize, column)), fill);
@@ -164,7 +163,7 @@ impl Elimination {
             for row in self.row_queue.with_count(count) {
                 for &index in &self.rows[row] {
                     let column = &self.columns[index as usize];
-                    let fill = (count - 1) * (column.remaining().len() - 1);
+                    let fill = (count - 1) * (column.remaining.len() - 1);
                     // A row's only entry changes no other column, so it is stable at any size.
                     let least = || match count {
                         1 => f64::MIN_POSITIVE,
@@ -187,9 +186,9 @@ impl Elimination {
     fn eliminate(&mut self, row: usize, column: usize) -> f64 {
         let pivot = self.columns[column].get(row);
         self.multipliers.clear();
-        for &(other, value) in self.columns[column].remaining() {
+        for &(other, value) in &self.columns[column].remaining {
             let pattern = &mut self.rows[other as usize];
-            if let Some(at) = pattern.iter().position(|&j| j == column as u32) {
+            if let Some(at) = pattern.iter().rposition(|&j| j == column as u32) {
                 pattern.swap_remove(at);
             }
             if other != row as u32 && value != 0.0 {
@@ -197,11 +196,11 @@ impl Elimination {
                 self.places[other as usize] = self.multipliers.len() as u32;
             }
         }
-        self.entries -= self.columns[column].remaining().len();
+        self.entries -= self.columns[column].remaining.len();
         for at in 0..self.rows[row].len() {
             self.update(self.rows[row][at] as usize, row);
         }
-        for &(other, _) in self.columns[column].remaining() {
+        for &(other, _) in &self.columns[column].remaining {
             self.places[other as usize] = 0;
             let count = self.rows[other as usize].len();
             self.row_queue.file(other as usize, count);
@@ -215,35 +214,40 @@ impl Elimination {
     /// Hands a column's entry in the pivot's row to `U`, and subtracts its share of the multipliers.
     fn update(&mut self, index: usize, pivot_row: usize) {
         let column = &mut self.columns[index];
-        let first = column.eliminated;
-        let found = column
-            .remaining()
+        let length = column.remaining.len();
+        let at = column
+            .remaining
             .iter()
-            .position(|e| e.0 == pivot_row as u32);
-        column.entries.swap(first, first + found.unwrap_or(0));
-        column.eliminated += 1;
+            .rposition(|entry| entry.0 == pivot_row as u32)
+            .unwrap_or(0);
+        let (row, share) = column.remaining.swap_remove(at);
+        column.upper.push((row, share));
         self.entries -= 1;
-        self.work += column.remaining().len() / 2 + self.multipliers.len();
+        self.work += (length - at) / 2 + self.multipliers.len();
 
-        let share = column.entries[first].1;
         if share != 0.0 && !self.multipliers.is_empty() {
             self.updated.clear();
             self.updated.resize(self.multipliers.len(), false);
-            for (row, value) in &mut column.entries[first + 1..] {
-                if let Some(place) = (self.places[*row as usize] as usize).checked_sub(1) {
-                    *value -= share * self.multipliers[place].1;
-                    self.updated[place] = true;
-                }
+            let shared = column
+                .remaining
+                .iter_mut()
+                .rev()
+                .filter_map(|(row, value)| {
+                    Some(((self.places[*row as usize] as usize).checked_sub(1)?, value))
+                });
+            for (place, value) in shared.take(self.multipliers.len()) {
+                *value -= share * self.multipliers[place].1;
+                self.updated[place] = true;
             }
             for (&(row, multiplier), updated) in self.multipliers.iter().zip(&self.updated) {
                 if !updated {
-                    column.entries.push((row, -share * multiplier));
+                    column.remaining.push((row, -share * multiplier));
                     self.rows[row as usize].push(index as u32);
                     self.entries += 1;
                 }
             }
         }
-        self.column_queue.file(index, column.remaining().len());
+        self.column_queue.file(index, column.remaining.len());
     }
 
     /// The remaining rows and columns, and their dense matrix.
@@ -258,7 +262,7 @@ impl Elimination {
         let mut rest = Mat::zeros(rows.len(), rows.len());
         for (place, &column) in columns.iter().enumerate() {
             let dense = rest.col_as_slice_mut(place);
-            for &(row, value) in self.columns[column].remaining() {
+            for &(row, value) in &self.columns[column].remaining {
                 dense[places[row as usize]] = value;
             }
         }

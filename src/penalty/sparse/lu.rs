@@ -8,7 +8,9 @@ use crate::linalg::blas::add_scaled;
 #[derive(Default)]
 pub(crate) struct Lu {
     pivots: Vec<Pivot>,
+    /// Most columns of `L` are empty. These are the others, and the rows of their pivots.
     lower: Columns,
+    lower_rows: Vec<u32>,
     /// A column for each pivot, and then the part of each column of the tail that lies above it.
     upper: Columns,
     tail: Option<Tail>,
@@ -52,6 +54,7 @@ impl Lu {
     pub(super) fn clear(&mut self) {
         self.pivots.clear();
         self.lower.clear();
+        self.lower_rows.clear();
         self.upper.clear();
         self.tail = None;
     }
@@ -68,7 +71,10 @@ impl Lu {
             column: column as u32,
             inverse: value.recip(),
         });
-        self.lower.push(lower);
+        if !lower.is_empty() {
+            self.lower.push(lower);
+            self.lower_rows.push(row as u32);
+        }
     }
 
     pub(super) fn push_upper(&mut self, upper: &[(u32, f64)]) {
@@ -82,8 +88,8 @@ impl Lu {
     /// Solves for the side `right`, which is used up. Unknowns that the matrix lacks become 0.
     pub fn solve(&self, right: &mut [f64], solution: &mut [f64]) {
         solution.fill(0.0);
-        for (step, pivot) in self.pivots.iter().enumerate() {
-            self.lower.subtract(step, right[pivot.row as usize], right);
+        for (column, &row) in self.lower_rows.iter().enumerate() {
+            self.lower.subtract(column, right[row as usize], right);
         }
         if let Some(tail) = &self.tail {
             for (place, value) in tail.solve(right).into_iter().enumerate() {

@@ -15,6 +15,9 @@ pub(crate) use product::Product;
 
 use crate::linalg::blas::{add_scaled, dot};
 
+/// A stretch of a row without gaps is worth treating as a dense vector from this length on.
+const LEAST_RUN: usize = 16;
+
 /// A matrix in compressed rows, each in rising order of column.
 #[derive(Clone, Debug)]
 pub(crate) struct Sparse {
@@ -148,7 +151,7 @@ impl Sparse {
 #[inline]
 fn unbroken(columns: &[u32]) -> Option<usize> {
     let length = columns.len();
-    (length >= 16 && (columns[length - 1] - columns[0]) as usize == length - 1)
+    (length >= LEAST_RUN && (columns[length - 1] - columns[0]) as usize == length - 1)
         .then(|| columns[0] as usize)
 }
 

@@ -1,43 +1,69 @@
 //! A sparse matrix laid out for many products with its transpose.
 
-use super::Sparse;
+use super::{LEAST_RUN, Sparse};
 use crate::linalg::blas::wide;
 
-/// A stretch of a row without gaps is worth treating as a dense vector from this length on.
-const LEAST_RUN: usize = 16;
+/// The columns that are summed side by side, enough to hide the latency of an addition.
+const LANES: usize = 4;
 
-/// Most rows are so short that a loop over each would be all overhead. Their entries are therefore
-/// kept in one flat list, apart from the long stretches.
+/// Long stretches of a row are kept as dense vectors. The other entries are kept by columns, most
+/// so short that a loop over each would be all overhead. So columns of like length are interleaved
+/// in groups, as in the sliced ELLPACK format.
 pub(crate) struct Product {
-    /// Row, column and value.
-    scattered: Vec<(u32, u32, f64)>,
+    /// The columns of each group, and how many of the `layers` it has.
+    groups: Vec<([u32; LANES], usize)>,
+    /// A row and a value from each column of a group. A column that has run out has zeros.
+    layers: Vec<([u32; LANES], [f64; LANES])>,
     /// Row, first column and length of each stretch, whose entries follow each other in `values`.
     runs: Vec<(usize, usize, usize)>,
     values: Vec<f64>,
 }
 
 impl Product {
-    pub fn new(matrix: &Sparse) -> Self {
-        let (mut scattered, mut runs, mut dense) = (Vec::new(), Vec::new(), Vec::new());
+    /// Lays out a matrix with `width` columns.
+    pub fn new(matrix: &Sparse, width: usize) -> Self {
+        let (mut runs, mut dense) = (Vec::new(), Vec::new());
+        let mut scattered = Sparse::with_capacity(matrix.rows(), matrix.entries());
         for row in 0..matrix.rows() {
             let (columns, mut values) = matrix.slices(row);
             for run in columns.chunk_by(|a, b| a + 1 == *b) {
-                let (own, rest) = values.split_at(run.len());
+                let own;
+                (own, values) = values.split_at(run.len());
                 if run.len() >= LEAST_RUN {
                     runs.push((row, run[0] as usize, run.len()));
                     dense.extend_from_slice(own);
                 } else {
-                    scattered.extend(
-                        run.iter()
-                            .zip(own)
-                            .map(|(&j, &value)| (row as u32, j, value)),
-                    );
+                    scattered.columns.extend(run);
+                    scattered.values.extend(own);
                 }
-                values = rest;
             }
+            scattered.push([]);
+        }
+
+        let columns = scattered.transpose(width);
+        let length = |column: u32| columns.row(column as usize).len();
+        let mut order: Vec<u32> = (0..width as u32)
+            .filter(|&column| length(column) > 0)
+            .collect();
+        order.sort_unstable_by_key(|&column| (length(column), column));
+        let (mut groups, mut layers) = (Vec::new(), Vec::new());
+        for group in order.rchunks(LANES) {
+            let (first, depth) = (layers.len(), length(group[group.len() - 1]));
+            layers.resize(first + depth, ([0; LANES], [0.0; LANES]));
+            let mut members = [0; LANES];
+            for (lane, &column) in group.iter().enumerate() {
+                members[lane] = column;
+                for (layer, (row, value)) in
+                    layers[first..].iter_mut().zip(columns.row(column as usize))
+                {
+                    (layer.0[lane], layer.1[lane]) = (row as u32, value);
+                }
+            }
+            groups.push((members, depth));
         }
         Self {
-            scattered,
+            groups,
+            layers,
             runs,
             values: dense,
         }
@@ -45,8 +71,18 @@ impl Product {
 
     /// Adds to `sum` the rows, each multiplied by its factor.
     pub fn add_rows(&self, factors: &[f64], sum: &mut [f64]) {
-        for &(row, column, value) in &self.scattered {
-            sum[column as usize] += factors[row as usize] * value;
+        let mut layers = &self.layers[..];
+        for &(columns, depth) in &self.groups {
+            let (own, mut totals);
+            ((own, layers), totals) = (layers.split_at(depth), [0.0; LANES]);
+            for (rows, values) in own {
+                for lane in 0..LANES {
+                    totals[lane] += factors[rows[lane] as usize] * values[lane];
+                }
+            }
+            for (column, total) in columns.into_iter().zip(totals) {
+                sum[column as usize] += total;
+            }
         }
         wide(
             self.values.len(),

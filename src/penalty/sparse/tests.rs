@@ -64,7 +64,7 @@ fn the_flat_product_agrees_with_the_rows() {
         let matrix = random(size, per_row, seed);
         let x: Vec<f64> = (0..size).map(|i| (i as f64).sin()).collect();
         let mut product = vec![0.0; size];
-        Product::new(&matrix.transpose(size)).add_rows(&x, &mut product);
+        Product::new(&matrix.transpose(size), size).add_rows(&x, &mut product);
         for (row, found) in product.iter().enumerate() {
             let plain: f64 = matrix.row(row).map(|(j, value)| value * x[j]).sum();
             assert!((found - plain).abs() < 1e-12);

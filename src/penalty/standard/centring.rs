@@ -13,6 +13,9 @@ const RESOLUTION: f64 = 8.0 * f64::EPSILON;
 /// rounding has too few digits for the tolerances: of the straight follower, and of the curved one.
 const SMALL_VALUE: (f64, f64) = (1e-7, 1e-4);
 const SMALL_GRADIENT: f64 = 1e-4;
+/// A solve leaves these fractions of their terms in a value, and in a gradient, that is zero.
+const SOLVE_NOISE: f64 = 1e-14;
+const STATIONARY: f64 = 1e-13;
 /// A curved constraint's value loses twice the digits that its gradient does.
 const SMALL_CURVED_GRADIENT: f64 = 1e-2;
 
@@ -52,7 +55,7 @@ impl Standard<'_> {
                 rounding += size * resolution[j];
             });
             let (value, cancelled) = (term.value(x).abs(), terms + term.offset(x));
-            let is_resolved = value > RESOLUTION * cancelled + rounding;
+            let is_resolved = value > SOLVE_NOISE * cancelled + rounding;
             value < small_value * cancelled
                 && (is_resolved || slope < SMALL_CURVED_GRADIENT * terms)
         };
@@ -81,10 +84,11 @@ impl Standard<'_> {
                 .any(|(entry, size)| entry.abs() > RESOLUTION * size)
         };
         let own = terms(magnitudes);
-        // The second form does not depend on the units, and the first also sees variables at zero.
-        let is_small = largest(&gradient) < SMALL_GRADIENT * largest(&own)
-            || largest_product(&gradient, x) < SMALL_GRADIENT * largest_product(&own, x);
-        is_small && is_resolved()
+        // The second share does not depend on the units, and the first also sees variables at zero.
+        let share = largest(&gradient) / largest(&own);
+        let weighted_share = largest_product(&gradient, x) / largest_product(&own, x);
+        (share < SMALL_GRADIENT || (STATIONARY..SMALL_GRADIENT).contains(&weighted_share))
+            && is_resolved()
     }
 
     /// Whether the Lagrangian's slope, over the length of `x` itself, is more than rounding beside

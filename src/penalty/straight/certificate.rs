@@ -9,6 +9,9 @@ const NOISE: f64 = 1e-11;
 const MARGIN: f64 = 1e-9;
 /// A direction is flat if the Hessian takes it to this fraction of what it could.
 const FLAT: f64 = 1e-13;
+/// The rows of a certificate may sum to this multiple of its noise. A feasible point is then ruled
+/// out up to this multiple of the size of `x`.
+const SAFETY: f64 = 100.0;
 
 impl Scaled {
     /// Whether the rows, added up with these `factors`, say `0 ≤` something negative (Farkas).
@@ -25,7 +28,7 @@ impl Scaled {
             rounding += factor.abs() * (MARGIN * self.bounds[row].abs() + self.row_rounding[row]);
         }
         let left = largest(&sum);
-        left <= 100.0 * noise && -bound > rounding + 100.0 * left * largest(x)
+        left <= SAFETY * noise && -bound > rounding + SAFETY * left * largest(x)
     }
 
     /// Whether the objective falls without end along `ray`, which no row stops.

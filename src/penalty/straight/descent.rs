@@ -6,7 +6,7 @@
 //! ρ, and so is never released.
 
 use super::finish::dual_residual;
-use super::homotopy::Homotopy;
+use super::homotopy::{Contacts, Homotopy};
 use super::ridge::Ridge;
 use crate::linalg::blas::{add_scaled, largest};
 use crate::penalty::ending::Halt;
@@ -31,6 +31,8 @@ pub(super) struct End<'a> {
     pub active: &'a [bool],
     /// The size of the amended path.
     pub extent: f64,
+    /// A proximal term too small to change the path, for where that is not unique.
+    pub ridge: &'a [f64],
 }
 
 /// Whether the objective seems to have a minimum: at the amended start, its own curvature and not
@@ -39,7 +41,9 @@ pub(super) fn may_exist(standard: &Standard, start: &Homotopy, ridge: &Ridge) ->
     let (hessian, x) = (&start.scaled.hessian, start.x());
     let excess = (0..x.len()).map(|j| x[j] * (hessian.dot(j, x) - ridge.weights[j] * x[j]));
     let is_convex = !matches!(standard.curvature, Curvature::Rounded(_));
-    is_convex && hessian.entries() > 0 && excess.sum::<f64>() >= 0.0
+    let has_bare_slope =
+        (0..x.len()).any(|j| hessian.row(j).len() == 0 && start.scaled.linear[j] != 0.0);
+    is_convex && !has_bare_slope && hessian.entries() > 0 && excess.sum::<f64>() >= 0.0
 }
 
 /// Lowers ρ to zero. Returns the weight at which the path first moved, and its record.
@@ -58,33 +62,38 @@ pub(super) fn follow<'a>(
     if top == 0.0 || error <= STATIONARY {
         return Ok((0.0, recorder.reversed()));
     }
+    homotopy.tableau.set_ridge(end.ridge);
     homotopy.restart_penalized(gradient, top);
     homotopy.advance_to(top, &|| recorder.checkpoint(top))?;
     homotopy.reverse();
 
-    let mut last_knot = None;
+    let (mut last_knot, mut contacts) = (None, Contacts::new(homotopy));
     loop {
         let rho = homotopy.rho();
         recorder.checkpoint(rho)?;
+        if largest(homotopy.x()) > MAX_GROWTH * end.extent {
+            return Err(missed());
+        }
         let least = LEAST_WEIGHT * last_knot.unwrap_or(top);
         let next = homotopy
             .slacks
             .ratio_test()
             .filter(|next| next.time < rho - least);
         if next.is_none_or(|next| !next.tied) {
+            contacts.update(homotopy);
             if last_knot.is_none() && largest(homotopy.velocity()) > 0.0 {
                 last_knot = Some(rho);
                 recorder.begin_on(end.active);
             }
-            if last_knot.is_some() && recorder.set_active(rho, |row| homotopy.stays_active(row)) {
+            if last_knot.is_some() && recorder.set_active(rho, &contacts.active) {
                 recorder.sample(rho, || {
-                    scaled.unscale(homotopy.x(), |row| homotopy.touches(row))
+                    scaled.unscale(homotopy.x(), |row| contacts.touching[row])
                 });
             }
             recorder.answer(next.map_or(0.0, |next| rho - next.time), |asked| {
                 let mut x = homotopy.x().to_vec();
                 add_scaled(&mut x, rho - asked, homotopy.velocity());
-                scaled.unscale(&x, |row| homotopy.stays_active(row))
+                scaled.unscale(&x, |row| contacts.active[row])
             });
         }
         match next {
@@ -95,17 +104,19 @@ pub(super) fn follow<'a>(
 
     let rho = homotopy.rho();
     add_scaled(&mut homotopy.point, rho, &homotopy.direction.values);
-    recorder.set_active(0.0, |_| false);
+    recorder.set_active(0.0, &vec![false; contacts.active.len()]);
     recorder.sample_end(
         0.0,
-        scaled.unscale(homotopy.x(), |row| homotopy.stays_active(row)),
+        scaled.unscale(homotopy.x(), |row| contacts.active[row]),
     );
     match last_knot {
         Some(rho) if is_start(homotopy, end) => Ok((rho, recorder.reversed())),
-        _ => Err(Halt::Numerical(
-            "the descent missed the objective's minimum".into(),
-        )),
+        _ => Err(missed()),
     }
+}
+
+fn missed() -> Halt {
+    Halt::Numerical("the descent missed the objective's minimum".into())
 }
 
 /// The objective's gradient and its relative size. It clears the multipliers.

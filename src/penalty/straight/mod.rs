@@ -22,7 +22,7 @@ mod scaled;
 mod slacks;
 mod tableau;
 
-use homotopy::Homotopy;
+use homotopy::{Contacts, Homotopy};
 use ridge::Ridge;
 use scaled::Scaled;
 
@@ -57,7 +57,7 @@ pub(super) fn follow(standard: &Standard, recorder: &mut Recorder) -> Ending {
     let mut size = largest(homotopy.x());
     let outcome = traced.and_then(|()| {
         if rho > 0.0 {
-            recorder.set_active(rho, |row| active[row]);
+            recorder.set_active(rho, &active);
         }
         recorder.checkpoint(rho)?;
         finish::finish(&mut homotopy, &standard.objective, &mut ridge, &|| {
@@ -67,11 +67,11 @@ pub(super) fn follow(standard: &Standard, recorder: &mut Recorder) -> Ending {
         (x, multipliers) = in_user_units(&homotopy, &active);
         size = largest(homotopy.x());
         if has_true_path {
-            homotopy.tableau.set_ridge(ridge.floors());
             let end = descent::End {
                 objective: &standard.objective,
                 active: &active,
                 extent: size.max(start),
+                ridge: ridge.floors(),
             };
             match descent::follow(&mut homotopy, &end, recorder.falling()) {
                 Ok((rho, path)) => {
@@ -113,7 +113,7 @@ fn trace(
     moved_until: &mut f64,
 ) -> Result<(), Halt> {
     let scaled = homotopy.scaled;
-    let mut extent: f64 = 0.0;
+    let (mut extent, mut contacts) = (0f64, Contacts::new(homotopy));
     recorder.sample(0.0, || scaled.unscale(homotopy.x(), |_| false));
     loop {
         extent = extent.max(largest(homotopy.x()));
@@ -124,10 +124,13 @@ fn trace(
         let next = homotopy.slacks.ratio_test();
         // Once any tie is resolved, a segment begins.
         let begins = next.is_none_or(|blocking| !blocking.tied);
-        if begins && recorder.set_active(rho, |row| homotopy.stays_active(row)) && rho > 0.0 {
-            recorder.sample(rho, || {
-                scaled.unscale(homotopy.x(), |row| homotopy.touches(row))
-            });
+        if begins {
+            contacts.update(homotopy);
+            if recorder.set_active(rho, &contacts.active) && rho > 0.0 {
+                recorder.sample(rho, || {
+                    scaled.unscale(homotopy.x(), |row| contacts.touching[row])
+                });
+            }
         }
         recorder.checkpoint(rho)?;
         let Some(next) = next else {
@@ -137,7 +140,7 @@ fn trace(
             recorder.answer((rho + next.time).next_down(), |asked| {
                 let mut x = homotopy.x().to_vec();
                 add_scaled(&mut x, asked - rho, homotopy.velocity());
-                scaled.unscale(&x, |row| homotopy.stays_active(row))
+                scaled.unscale(&x, |row| contacts.active[row])
             });
         }
         homotopy.pass(next)?;

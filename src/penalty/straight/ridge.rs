@@ -16,6 +16,9 @@ const SHARE: (f64, f64) = (1e-6, 1e-3);
 const LEAST_SHARE: f64 = 1e-13;
 /// Nor below this fraction of its first value.
 const LEAST_RELAXATION: f64 = 1e-24;
+/// Against a negative eigenvalue from rounded data, the term starts at the first multiple of the
+/// shift that cancels it, and ends at the second.
+const SHIFTS: (f64, f64) = (2.0, 1.1);
 
 /// The weights of the term `½ Σ weightⱼ·xⱼ²`.
 pub(super) struct Ridge {
@@ -48,7 +51,9 @@ impl Ridge {
                 _ if own == 0.0 => (natural, LEAST_RELAXATION * natural),
                 Curvature::Strict => (0.0, 0.0),
                 Curvature::Singular => (shared, LEAST_SHARE * own),
-                Curvature::Rounded(shift) => (shared.max(2.0 * shift * own), 1.1 * shift * own),
+                Curvature::Rounded(shift) => {
+                    (shared.max(SHIFTS.0 * shift * own), SHIFTS.1 * shift * own)
+                }
             }
         };
         let (weights, floors) = diagonal.iter().map(weight_and_floor).unzip();

@@ -73,6 +73,15 @@ impl Slacks {
         if least < INFINITESIMAL { 0.0 } else { least }
     }
 
+    /// For each row, whether one of its slacks is infinitesimal.
+    #[inline(always)]
+    pub fn closed(&self) -> impl Iterator<Item = bool> {
+        self.sizes
+            .iter()
+            .map(|&[below, above]| (below < INFINITESIMAL) | (above < INFINITESIMAL))
+    }
+
+    /// The slack that closes first, if any does.
     pub fn ratio_test(&self) -> Option<Blocking> {
         let (sizes, decrease) = (self.sizes.as_flattened(), self.decrease.as_flattened());
         let (mut first, mut time) = (None, f64::MAX);

@@ -53,8 +53,8 @@ fn convex(statement: &Statement, names: &Names) -> Result<Program, Fault> {
                 }
                 .into());
             }
-            Err(slip) if is_quadratic && slip.cause != TRANSCENDENTAL => {
-                return Err(Node::slip(node, slip));
+            Err(error) if is_quadratic && error.cause != TRANSCENDENTAL => {
+                return Err(Node::locate(node, error));
             }
             _ => {}
         }
@@ -252,7 +252,10 @@ pub(super) fn semidefinite(
 }
 
 fn expanded(expression: &Expression, node: &Node) -> Result<Signomial, Fault> {
-    expression.expanded.clone().map_err(|slip| node.slip(slip))
+    expression
+        .expanded
+        .clone()
+        .map_err(|error| node.locate(error))
 }
 
 /// Moves the variables to the left, and a constant to the right. The constant of a square that is

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::penalty::files::expression::Slip;
+use crate::penalty::files::expression::FormulaError;
 use crate::penalty::model::Formula;
 use crate::text::{Fault, nearest, quoted};
 
@@ -30,23 +30,23 @@ impl<'a> Node<'a> {
         Fault::at_offset(self.source, self.offset, cause)
     }
 
-    /// Places a slip in the formula that this string holds.
-    pub fn slip(&self, slip: Slip) -> Fault {
-        let before = self.text().map_or("", |formula| &formula[..slip.offset]);
+    /// Places an error in the formula that this string holds.
+    pub fn locate(&self, error: FormulaError) -> Fault {
+        let before = self.text().map_or("", |formula| &formula[..error.offset]);
         let inside = self.source[self.offset..].trim_start_matches(['"', '\'']);
         let inside = inside.strip_prefix('\n').unwrap_or(inside);
         if inside.starts_with(before) {
             Fault::at_offset(
                 self.source,
-                self.source.len() - inside.len() + slip.offset,
-                slip.cause,
+                self.source.len() - inside.len() + error.offset,
+                error.cause,
             )
         } else {
             // Escapes have shifted the formula against the file.
             self.fault(format!(
                 "at character {} of the formula: {}",
                 before.chars().count() + 1,
-                slip.cause
+                error.cause
             ))
         }
     }
@@ -56,7 +56,7 @@ impl<'a> Node<'a> {
         let text = self
             .text()
             .map_or("", |formula| &formula[term.span.clone()]);
-        self.slip(Slip::at(term.span.start)(format!(
+        self.locate(FormulaError::at(term.span.start)(format!(
             "{} {cause}",
             quoted(text)
         )))

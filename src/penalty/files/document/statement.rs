@@ -42,8 +42,11 @@ impl<'a> Statement<'a> {
         variables: usize,
         reader: &mut Reader,
     ) -> Result<Self, Fault> {
-        let mut formula =
-            |node: &Node| reader.formula(node.text()?).map_err(|slip| node.slip(slip));
+        let mut formula = |node: &Node| {
+            reader
+                .formula(node.text()?)
+                .map_err(|error| node.locate(error))
+        };
         let (node, goal) = match goals {
             [Some(node), None, None] => (node, Goal::Minimize(formula(node)?)),
             [None, Some(node), None] => (node, Goal::Maximize(formula(node)?)),
@@ -117,7 +120,7 @@ impl<'a> Statement<'a> {
         }
         let (sides, relations) = reader
             .comparison(node.text()?)
-            .map_err(|slip| node.slip(slip))?;
+            .map_err(|error| node.locate(error))?;
         let compare = |left: &Expression, relation, right: &Expression| {
             Condition::Compare(left.clone(), relation, right.clone())
         };

@@ -23,11 +23,13 @@ use crate::penalty::model::Formula;
 use crate::text::quoted;
 pub(super) use parsed::{Expression, TRANSCENDENTAL};
 pub(super) use signomial::Signomial;
+pub(super) use token::{FormulaError, is_name};
 use token::{Lexer, Token};
-pub(super) use token::{Slip, is_name};
 
 /// Formulas by people nest a few deep. This keeps the recursion far from the end of the stack.
 const MAX_DEPTH: usize = 100;
+/// What is written out multiplies out to fewer factors than this for each of its bytes.
+const WORK_PER_BYTE: usize = 10;
 
 /// A use of a name.
 #[derive(Clone, Copy)]
@@ -58,11 +60,11 @@ impl<'a> Reader<'a> {
     pub fn new(scope: &'a dyn Scope, length: usize) -> Self {
         Self {
             scope,
-            budget: signomial::MAX_WORK + 10 * length,
+            budget: signomial::MAX_WORK + WORK_PER_BYTE * length,
         }
     }
 
-    pub fn formula(&mut self, text: &str) -> Result<Expression, Slip> {
+    pub fn formula(&mut self, text: &str) -> Result<Expression, FormulaError> {
         let mut parser = Parser::new(text, self)?;
         let formula = parser.sum()?;
         parser.expect(Token::End, "an operator")?;
@@ -70,7 +72,10 @@ impl<'a> Reader<'a> {
     }
 
     /// The sides of a comparison, and the relations between them.
-    pub fn comparison(&mut self, text: &str) -> Result<(Vec<Expression>, Vec<Relation>), Slip> {
+    pub fn comparison(
+        &mut self,
+        text: &str,
+    ) -> Result<(Vec<Expression>, Vec<Relation>), FormulaError> {
         let mut parser = Parser::new(text, self)?;
         let (mut sides, mut relations) = (vec![parser.sum()?], Vec::new());
         while let Token::Relation(relation) = parser.lexer.token {
@@ -91,7 +96,7 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str, reader: &'a mut Reader) -> Result<Self, Slip> {
+    fn new(text: &'a str, reader: &'a mut Reader) -> Result<Self, FormulaError> {
         Ok(Self {
             lexer: Lexer::new(text)?,
             scope: reader.scope,
@@ -100,7 +105,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn sum(&mut self) -> Result<Expression, Slip> {
+    fn sum(&mut self) -> Result<Expression, FormulaError> {
         let start = self.lexer.offset;
         let mut terms = vec![self.product()?];
         // A minus stays, to be read as part of the next term.
@@ -113,13 +118,13 @@ impl<'a> Parser<'a> {
         };
         match &sum.expanded {
             Ok(expanded) if !expanded.is_finite() => {
-                Err(Slip::at(start)("the numbers here overflow".into()))
+                Err(FormulaError::at(start)("the numbers here overflow".into()))
             }
             _ => Ok(sum),
         }
     }
 
-    fn product(&mut self) -> Result<Expression, Slip> {
+    fn product(&mut self) -> Result<Expression, FormulaError> {
         let start = self.lexer.offset;
         let Expression {
             written,
@@ -137,7 +142,7 @@ impl<'a> Parser<'a> {
             expanded = expanded.and_then(|product| {
                 product
                     .times(&factor.expanded?, self.budget)
-                    .map_err(Slip::at(offset))
+                    .map_err(FormulaError::at(offset))
             });
         }
         let written = match factors.len() {
@@ -147,11 +152,11 @@ impl<'a> Parser<'a> {
         Ok(Expression { written, expanded })
     }
 
-    fn signed(&mut self) -> Result<Expression, Slip> {
+    fn signed(&mut self) -> Result<Expression, FormulaError> {
         let start = self.lexer.offset;
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            return Err(Slip::at(start)(format!(
+            return Err(FormulaError::at(start)(format!(
                 "the formula nests more than {MAX_DEPTH} deep"
             )));
         }
@@ -166,7 +171,7 @@ impl<'a> Parser<'a> {
         Ok(value)
     }
 
-    fn power(&mut self) -> Result<Expression, Slip> {
+    fn power(&mut self) -> Result<Expression, FormulaError> {
         let start = self.lexer.offset;
         let base = self.atom()?;
         let offset = self.lexer.offset;
@@ -189,7 +194,7 @@ impl<'a> Parser<'a> {
                 .apply(Formula::exp, offset)?
             }
             _ => {
-                return Err(Slip::at(offset)(
+                return Err(FormulaError::at(offset)(
                     "an exponent must be a number, unless its base is a positive one".into(),
                 ));
             }
@@ -197,7 +202,7 @@ impl<'a> Parser<'a> {
         Ok(power.written_at(self.since(start)))
     }
 
-    fn atom(&mut self) -> Result<Expression, Slip> {
+    fn atom(&mut self) -> Result<Expression, FormulaError> {
         let start = self.lexer.offset;
         let atom = if let Token::Number(value) = self.lexer.token {
             self.lexer.advance().map(|()| Expression::constant(value))?
@@ -210,8 +215,8 @@ impl<'a> Parser<'a> {
     }
 
     /// A call of a function, or a use of a name.
-    fn named(&mut self) -> Result<Expression, Slip> {
-        let (start, slip) = (self.lexer.offset, Slip::at(self.lexer.offset));
+    fn named(&mut self) -> Result<Expression, FormulaError> {
+        let (start, error) = (self.lexer.offset, FormulaError::at(self.lexer.offset));
         let name = self.name("a number, a name or `(`")?;
         let reference = if self.accept('[')? {
             Reference::Entry(name, self.index(',')?, self.index(']')?)
@@ -234,13 +239,13 @@ impl<'a> Parser<'a> {
             Reference::Trace(first, second)
         } else {
             let name = quoted(name);
-            return Err(slip(format!(
+            return Err(error(format!(
                 "{name} is no function: there are `sqrt`, `exp`, `log` and `tr`, and a product needs `*`"
             )));
         };
-        let terms = self.scope.resolve(reference).map_err(slip)?;
+        let terms = self.scope.resolve(reference).map_err(error)?;
         let expanded = Signomial::linear(terms.iter().copied());
-        expanded.charge(self.budget).map_err(slip)?;
+        expanded.charge(self.budget).map_err(error)?;
         Ok(Expression {
             written: Formula::affine(terms, 0.0),
             expanded: Ok(expanded),
@@ -252,20 +257,20 @@ impl<'a> Parser<'a> {
         start..self.lexer.previous_end
     }
 
-    fn rest_of_brackets(&mut self) -> Result<Expression, Slip> {
+    fn rest_of_brackets(&mut self) -> Result<Expression, FormulaError> {
         let inside = self.sum()?;
         self.expect(Token::Sign(')'), "`)`")?;
         Ok(inside)
     }
 
-    fn name(&mut self, wanted: &str) -> Result<&'a str, Slip> {
+    fn name(&mut self, wanted: &str) -> Result<&'a str, FormulaError> {
         match self.lexer.token {
             Token::Name(name) => self.lexer.advance().map(|()| name),
             _ => Err(self.lexer.unexpected(wanted)),
         }
     }
 
-    fn index(&mut self, closer: char) -> Result<usize, Slip> {
+    fn index(&mut self, closer: char) -> Result<usize, FormulaError> {
         match self.lexer.token {
             Token::Number(index) if index.fract() == 0.0 => {
                 self.lexer.advance()?;
@@ -276,7 +281,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn accept(&mut self, sign: char) -> Result<bool, Slip> {
+    fn accept(&mut self, sign: char) -> Result<bool, FormulaError> {
         let found = self.lexer.token == Token::Sign(sign);
         if found {
             self.lexer.advance()?;
@@ -284,7 +289,7 @@ impl<'a> Parser<'a> {
         Ok(found)
     }
 
-    fn expect(&mut self, token: Token, wanted: &str) -> Result<(), Slip> {
+    fn expect(&mut self, token: Token, wanted: &str) -> Result<(), FormulaError> {
         match self.lexer.token {
             found if found == token => self.lexer.advance(),
             Token::Name(_) | Token::Sign('(') => {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::signomial::Signomial;
-use super::token::Slip;
+use super::token::FormulaError;
 use crate::penalty::model::Formula;
 
 pub(in crate::penalty::files) const TRANSCENDENTAL: &str =
@@ -13,7 +13,7 @@ pub(in crate::penalty::files) const TRANSCENDENTAL: &str =
 pub(in crate::penalty::files) struct Expression {
     pub written: Formula,
     /// The same multiplied out, or why it cannot be.
-    pub expanded: Result<Signomial, Slip>,
+    pub expanded: Result<Signomial, FormulaError>,
 }
 
 impl Expression {
@@ -49,7 +49,7 @@ impl Expression {
             .into_iter()
             .map(|term| ((1.0, term.written), term.expanded))
             .unzip();
-        let add = |mut sum: Signomial, term: Result<Signomial, Slip>| {
+        let add = |mut sum: Signomial, term: Result<Signomial, FormulaError>| {
             sum.add(term?, 1.0);
             Ok(sum)
         };
@@ -65,11 +65,12 @@ impl Expression {
         exponent: f64,
         offset: usize,
         budget: &mut usize,
-    ) -> Result<Self, Slip> {
+    ) -> Result<Self, FormulaError> {
         let is_constant = self.as_constant().is_some();
-        let expanded = self
-            .expanded
-            .and_then(|base| base.power(exponent, budget).map_err(Slip::at(offset)));
+        let expanded = self.expanded.and_then(|base| {
+            base.power(exponent, budget)
+                .map_err(FormulaError::at(offset))
+        });
         Ok(Self {
             written: self.written.power(exponent),
             // A number without that power has it in no class of program.
@@ -82,15 +83,15 @@ impl Expression {
         self,
         function: fn(Formula) -> Formula,
         offset: usize,
-    ) -> Result<Self, Slip> {
-        let slip = Slip::at(offset);
+    ) -> Result<Self, FormulaError> {
+        let error = FormulaError::at(offset);
         let written = function(self.as_constant().map_or(self.written, Formula::constant));
         match written.as_constant() {
             Some(value) if value.is_finite() => Ok(Self::constant(value)),
-            Some(_) => Err(slip("this has no finite value".into())),
+            Some(_) => Err(error("this has no finite value".into())),
             None => Ok(Self {
                 written,
-                expanded: Err(slip(TRANSCENDENTAL.into())),
+                expanded: Err(error(TRANSCENDENTAL.into())),
             }),
         }
     }

@@ -134,7 +134,7 @@ fn the_term_that_is_not_proven_convex_is_named() {
 }
 
 #[test]
-fn slips_are_placed_and_named() {
+fn errors_are_placed_and_named() {
     let deep = "(".repeat(100_000);
     for (text, offset, message) in [
         ("3x", 1, "expected `*`"),
@@ -155,10 +155,10 @@ fn slips_are_placed_and_named() {
         (&deep, 100, "nests"),
     ] {
         let first_side = |(mut sides, _): (Vec<Expression>, _)| sides.remove(0).expanded;
-        let slip = reader().comparison(text).and_then(first_side).unwrap_err();
+        let error = reader().comparison(text).and_then(first_side).unwrap_err();
         assert!(
-            slip.offset == offset && slip.cause.contains(message),
-            "{text}: {slip:?}"
+            error.offset == offset && error.cause.contains(message),
+            "{text}: {error:?}"
         );
     }
 }
@@ -176,6 +176,6 @@ fn fuzzed_formulas_are_finite_or_errors() {
                 assert!(blamed.is_none_or(|term| text.content.get(term.span.clone()).is_some()));
             }
         }
-        Err(slip) => assert!(text.content.is_char_boundary(slip.offset)),
+        Err(error) => assert!(text.content.is_char_boundary(error.offset)),
     });
 }

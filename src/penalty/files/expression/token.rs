@@ -5,12 +5,12 @@ use crate::text::{parse_number, quoted};
 
 /// What is wrong, at which byte of the formula.
 #[derive(Clone, Debug)]
-pub(in crate::penalty::files) struct Slip {
+pub(in crate::penalty::files) struct FormulaError {
     pub offset: usize,
     pub cause: String,
 }
 
-impl Slip {
+impl FormulaError {
     pub fn at(offset: usize) -> impl Fn(String) -> Self + Copy {
         move |cause| Self { offset, cause }
     }
@@ -67,7 +67,7 @@ pub(super) struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str) -> Result<Self, Slip> {
+    pub fn new(text: &'a str) -> Result<Self, FormulaError> {
         let mut lexer = Self {
             text,
             token: Token::End,
@@ -79,10 +79,10 @@ impl<'a> Lexer<'a> {
         Ok(lexer)
     }
 
-    pub fn advance(&mut self) -> Result<(), Slip> {
+    pub fn advance(&mut self) -> Result<(), FormulaError> {
         let rest = self.text[self.end..].trim_start();
         self.offset = self.text.len() - rest.len();
-        let (token, length) = first_token(rest).map_err(|cause| Slip {
+        let (token, length) = first_token(rest).map_err(|cause| FormulaError {
             offset: self.offset,
             cause,
         })?;
@@ -91,7 +91,7 @@ impl<'a> Lexer<'a> {
         Ok(())
     }
 
-    pub fn unexpected(&self, wanted: &str) -> Slip {
+    pub fn unexpected(&self, wanted: &str) -> FormulaError {
         let cause = match self.token {
             Token::End => format!("the formula ends where {wanted} should follow"),
             Token::Sign(',') => {
@@ -102,7 +102,7 @@ impl<'a> Lexer<'a> {
                 quoted(&self.text[self.offset..self.end])
             ),
         };
-        Slip {
+        FormulaError {
             offset: self.offset,
             cause,
         }

@@ -9,7 +9,7 @@ use crate::text::{Fault, parse_number, quoted};
 const INFINITE: f64 = 1e20;
 
 /// Where the six fields lie in fixed form, in characters from 0.
-const FIXED_FIELDS: [Range<usize>; 6] = [1..3, 4..12, 14..22, 24..36, 39..47, 49..61];
+pub(super) const FIXED_FIELDS: [Range<usize>; 6] = [1..3, 4..12, 14..22, 24..36, 39..47, 49..61];
 
 /// Past this column, punched cards had their sequence numbers.
 pub(super) const CARD_WIDTH: usize = 72;

@@ -1,6 +1,6 @@
 //! Comments: where one begins, and what it says of the objective's sense.
 
-use super::card::{Form, words};
+use super::card::{FIXED_FIELDS, Form, words};
 
 /// Whether `word` asks for a maximum, if it names a sense.
 pub(super) fn sense(word: &str) -> Option<bool> {
@@ -34,7 +34,9 @@ pub(super) fn strip(content: &str, form: Form, known: impl Fn(&str) -> bool) -> 
     let opens = |&(index, &(offset, word)): &(usize, &(usize, &str))| {
         let is_name = match (index, form) {
             (0, _) if offset == 0 => words.get(1).is_some_and(|next| known(next.1)),
-            (_, Form::Fixed) => (offset != 14 && offset < 36) || known(word),
+            (_, Form::Fixed) => {
+                (offset != FIXED_FIELDS[2].start && offset < FIXED_FIELDS[3].end) || known(word)
+            }
             (0 | 1, Form::Free) => word != "$",
             (_, Form::Free) => known(word),
         };

@@ -4,6 +4,11 @@ use crate::penalty::semidefinite::data::Data;
 use crate::penalty::semidefinite::dense::{add_scaled, combine, dot, norm};
 use crate::penalty::semidefinite::regularization::Weights;
 
+/// The dual residual is relative to `C`, and to this share of an `S` that has grown far larger.
+const DUAL_SHARE: f64 = 1e-4;
+/// A cold start lies this many times farther out than the solution is expected.
+const COLD_DISTANCE: f64 = 10.0;
+
 #[derive(Clone)]
 pub(in crate::penalty::semidefinite) struct Iterate {
     /// `Z = X + tI`.
@@ -31,7 +36,10 @@ impl Iterate {
     pub fn cold(data: &Data, rho: f64, size: f64, dual_scale: f64) -> Self {
         let identity = data.identity();
         let order = dot(&identity, &identity);
-        let (height, depth) = (10.0 * size, (10.0 * dual_scale).min(0.5 * rho / order));
+        let (height, depth) = (
+            COLD_DISTANCE * size,
+            (COLD_DISTANCE * dual_scale).min(0.5 * rho / order),
+        );
         let start = |i: usize| {
             if data.is_equality[i] {
                 0.0
@@ -145,7 +153,7 @@ impl Iterate {
         let errors = [
             gap / data.objective_scale(&x, &self.multipliers),
             norm(&primal) / (data.size + norm(&x)),
-            norm(&residuals.dual) / (data.dual_scale + 1e-4 * norm(&self.dual)),
+            norm(&residuals.dual) / (data.dual_scale + DUAL_SHARE * norm(&self.dual)),
         ];
         errors
             .into_iter()

@@ -38,6 +38,11 @@ const STALL: usize = 4;
 
 /// The fraction of the way to the cones' boundary that a step may go.
 const STEP_FRACTION: f64 = 0.98;
+/// A step has made progress if it leaves less than this share of the error.
+const PROGRESS: f64 = 0.9;
+
+/// The fraction of the way to the boundary that the shortest step may go.
+const LEAST_FRACTION: f64 = 0.9;
 
 /// A minimiser, and an earlier iterate that suits a start at weights nearby.
 pub(super) struct Minimiser {
@@ -51,7 +56,7 @@ pub(super) fn correct(data: &Data, mut iterate: Iterate, weights: Weights) -> Op
     for _ in 0..MAX_STEPS {
         let residuals = iterate.residuals(data, weights);
         let error = iterate.error(data, &residuals);
-        stalled = if error < 0.9 * least || least > ACCEPTABLE {
+        stalled = if error < PROGRESS * least || least > ACCEPTABLE {
             0
         } else {
             stalled + 1
@@ -97,7 +102,7 @@ fn step(
     );
     let step_length = system.step_length(&correction)?;
     // A short step shows that the iterate is badly centred, and then it should keep further inside.
-    let fraction = STEP_FRACTION.min(0.9 + 0.1 * step_length);
+    let fraction = STEP_FRACTION.min(LEAST_FRACTION + (1.0 - LEAST_FRACTION) * step_length);
     *iterate = iterate.moved((fraction * step_length).min(1.0), &correction);
     Some(())
 }

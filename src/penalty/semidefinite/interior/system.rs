@@ -20,6 +20,8 @@ const MAX_ROUNDS: usize = 20;
 
 /// The primal residual, relative to `X`, at which refinement has nothing more to gain.
 const ROUNDING: f64 = 1e-15;
+/// A direction need leave no less than this share of the primal residual.
+const FORCING: f64 = 1e-4;
 
 pub(super) struct System<'a> {
     data: &'a Data,
@@ -149,7 +151,8 @@ impl<'a> System<'a> {
         };
         let effect = |step: &Iterate| scaled(&step.balance(data, &step.matrix(data)), -1);
         let residual = scaled(&self.residuals.primal, -1);
-        let enough = ROUNDING * (data.size + norm(&self.iterate.lifted)) + 1e-4 * norm(&residual);
+        let enough =
+            ROUNDING * (data.size + norm(&self.iterate.lifted)) + FORCING * norm(&residual);
         let mut earlier: Vec<(Iterate, Vec<f64>)> = Vec::new();
         for _ in 0..rounds {
             let miss = combine([(1.0, &residual), (1.0, &effect(&direction))]);

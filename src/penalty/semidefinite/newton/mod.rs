@@ -25,6 +25,12 @@ const MAX_NOISE: f64 = 1e-4;
 
 /// A relative residual from which Newton's method does not come back.
 const DIVERGED: f64 = 1e4;
+/// The damping starts at this multiple of the residual.
+const FIRST_DAMPING: f64 = 1e-2;
+
+/// Its factors after a full step, after more than [`SHORT`] of one, and after less.
+const DAMPING_FACTORS: [f64; 3] = [0.25, 2.0, 8.0];
+const SHORT: f64 = 0.1;
 
 /// Predicts the path's point at `weights` from the linearisation at another, and corrects it in at
 /// most `patience` steps.
@@ -35,7 +41,7 @@ pub(super) fn correct(
     max_steps: usize,
 ) -> Option<Linearization> {
     let mut split = Split::new(data, from.multipliers(data, weights)?, weights)?;
-    let mut damping_factor = 1e-2;
+    let mut damping_factor = FIRST_DAMPING;
     for step in 0..=max_steps {
         let (residual, scale, noise) = (split.residual(data), split.scale(data), split.noise());
         if noise > MAX_NOISE * scale || residual > DIVERGED * scale {
@@ -51,13 +57,8 @@ pub(super) fn correct(
             let length;
             (split, length) = search(data, linearization.split(), &target)?;
             // The damping of Levenberg and Marquardt follows how much of the step could be taken.
-            damping_factor *= if length == 1.0 {
-                0.25
-            } else if length > 0.1 {
-                2.0
-            } else {
-                8.0
-            };
+            damping_factor *=
+                DAMPING_FACTORS[usize::from(length < 1.0) + usize::from(length <= SHORT)];
         }
     }
     None
@@ -85,7 +86,7 @@ fn search(data: &Data, from: &Split, target: &[f64]) -> Option<(Split, f64)> {
         } else {
             0.5
         };
-        length = short.0 + (long.0 - short.0) * fraction.clamp(0.1, 0.9);
+        length = short.0 + (long.0 - short.0) * fraction.clamp(SHORT, 1.0 - SHORT);
         multipliers = combine([(1.0, &from.multipliers), (length, &direction)]);
     }
     None

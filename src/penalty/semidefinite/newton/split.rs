@@ -6,6 +6,11 @@ use crate::penalty::semidefinite::data::Data;
 use crate::penalty::semidefinite::dense::{combine, dot, eigen, norm, with_eigenvalues};
 use crate::penalty::semidefinite::regularization::Weights;
 
+/// `M` counts as having at least this share of the size of `C`.
+const LEAST_RADIUS: f64 = 0.1;
+/// The error of an eigendecomposition, as a fraction of the largest eigenvalue.
+const EIGEN_ERROR: f64 = 100.0 * f64::EPSILON;
+
 /// `M = C + Σ λᵢAᵢ`, cut at a ceiling τ into `S = max(M − τ, 0)` and `εX = −min(M, τ)`.
 ///
 /// The ceiling is the least `τ ≥ 0` for which `tr S ≤ ρ`. So every eigenvalue of `M` above it becomes
@@ -74,7 +79,7 @@ impl Split {
         });
         let values = spectra.iter().flat_map(|spectrum| &spectrum.values);
         Some(Self {
-            radius: values.fold(0.1 * data.dual_scale, |radius, value| {
+            radius: values.fold(LEAST_RADIUS * data.dual_scale, |radius, value| {
                 radius.max(value.abs())
             }),
             gradient: combine([
@@ -118,7 +123,7 @@ impl Split {
 
     /// The rounding error of `εX`.
     pub fn noise(&self) -> f64 {
-        100.0 * f64::EPSILON * self.radius
+        EIGEN_ERROR * self.radius
     }
 }
 

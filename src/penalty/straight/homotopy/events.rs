@@ -9,6 +9,9 @@ use crate::penalty::straight::slacks::Blocking;
 /// If a tie takes more sweeps than there are rows, rounding has made it cycle, and the noise is
 /// taken to be ten times larger. Past this factor the path would be too inexact.
 const MAX_NOISE_FACTOR: f64 = 1e5;
+const NOISE_GROWTH: f64 = 10.0;
+/// A small program may take this many sweeps beyond two for each row.
+const SPARE_SWEEPS: usize = 50;
 
 impl Homotopy<'_> {
     /// Lets a real time pass, in which there is no event.
@@ -59,8 +62,8 @@ impl Homotopy<'_> {
             self.advance(blocking.time);
         }
         self.tied_sweeps += 1;
-        if self.tied_sweeps > 2 * self.sides.len() + 50 {
-            (self.tied_sweeps, self.noise_factor) = (0, 10.0 * self.noise_factor);
+        if self.tied_sweeps > 2 * self.sides.len() + SPARE_SWEEPS {
+            (self.tied_sweeps, self.noise_factor) = (0, NOISE_GROWTH * self.noise_factor);
         }
         if self.noise_factor > MAX_NOISE_FACTOR || !largest(&self.direction.values).is_finite() {
             return Err(Halt::Numerical(

@@ -3,9 +3,12 @@
 //! On the penalty path the time is ρ, and what changes is the limits of the multipliers. Down the
 //! path, the time is −ρ. In the finish, it is the objective's gradient that changes.
 
+mod contacts;
 mod events;
 
 use std::hint::select_unpredictable;
+
+pub(super) use contacts::Contacts;
 
 use super::scaled::Scaled;
 use super::slacks::{INFINITESIMAL, Slacks};
@@ -17,6 +20,8 @@ use crate::penalty::side::Side;
 /// Rates below these fractions of the largest of their kind are rounding errors.
 const RESIDUAL_NOISE: f64 = 1e-11;
 const MULTIPLIER_NOISE: f64 = 1e-13;
+/// A row whose residual at the start is below this fraction of its terms is on its boundary.
+const ON_BOUNDARY: f64 = 16.0 * f64::EPSILON;
 
 pub(super) struct Homotopy<'a> {
     pub scaled: &'a Scaled,
@@ -75,7 +80,7 @@ impl<'a> Homotopy<'a> {
         };
         for row in 0..count {
             let (residual, size) = scaled.residual(row, homotopy.x());
-            let rounded = residual.abs() <= 16.0 * f64::EPSILON * size + scaled.row_rounding[row];
+            let rounded = residual.abs() <= ON_BOUNDARY * size + scaled.row_rounding[row];
             homotopy.penalize(
                 row,
                 if rounded { 0.0 } else { residual },
@@ -187,14 +192,6 @@ impl<'a> Homotopy<'a> {
     #[inline]
     pub fn touches(&self, row: usize) -> bool {
         (self.sides[row] == Side::Tight) | (self.slacks.least(row) == 0.0)
-    }
-
-    /// Whether `x` lies on a row's boundary, and moves along it.
-    #[inline]
-    pub fn stays_active(&self, row: usize) -> bool {
-        // Without short circuits, as the pattern of sides is too irregular to predict.
-        let slides = (self.slacks.least(row) == 0.0) & (self.slacks.decrease[row][0] == 0.0);
-        (self.sides[row] == Side::Tight) | slides
     }
 
     /// Puts a row that is not tight on the side of its residual, with this weight.

@@ -17,7 +17,8 @@ const DEPENDENT: f64 = 1e-10;
 /// A column whose row lies farther than this from that span is used unchecked: the check of the
 /// next direction would show its errors.
 const CLEARLY_INDEPENDENT: f64 = 1e-3;
-/// A step of elimination costs about as much as this many multiplications in a dense loop.
+/// A step of elimination costs about as much as this many multiplications in a dense loop. On
+/// six Maros-Meszaros programs, any value from 25 to 60 gave the same times.
 const ELIMINATION_COST: usize = 40;
 
 /// A change in the variables followed by one in every row's multiplier, and what it does to the
@@ -76,7 +77,11 @@ impl<'a> Tableau<'a> {
             ridge: Vec::new(),
             diagonal: Vec::new(),
             tight: vec![false; scaled.bounds.len()],
-            products: [&scaled.hessian, &scaled.rows, &scaled.columns].map(Product::new),
+            products: [
+                Product::new(&scaled.hessian, scaled.size()),
+                Product::new(&scaled.rows, scaled.size()),
+                Product::new(&scaled.columns, scaled.bounds.len()),
+            ],
             elimination: Elimination::default(),
             lu: Lu::default(),
             sweeps: Sweeps::default(),

@@ -7,6 +7,10 @@ use crate::linalg::blas::{add_scaled, dot, largest, largest_product};
 const ACCURACY: f64 = 1e-13;
 /// A step `dx` is only rounding if `H·dx` is below this fraction of the other terms of its equation.
 const NEGLIGIBLE_STEP: f64 = 1e-13;
+/// The corrections that are always tried, and the most while each leaves under `CONTRACTION` of
+/// the error. Then the matrix is factorised afresh.
+const CORRECTIONS: (usize, usize) = (2, 6);
+const CONTRACTION: f64 = 0.1;
 
 impl Tableau<'_> {
     /// Corrects the variables and the tight rows' multipliers in `direction` until they fit `right_side`,
@@ -19,7 +23,8 @@ impl Tableau<'_> {
                 self.inexact = corrections > 0;
                 return;
             }
-            let converging = corrections < 2 || (error < 0.1 * previous && corrections < 6);
+            let converging = corrections < CORRECTIONS.0
+                || (error < CONTRACTION * previous && corrections < CORRECTIONS.1);
             if !converging || !error.is_finite() {
                 if self.sweeps.is_empty() {
                     return;
