@@ -40,7 +40,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(long_about = ABOUT, after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// Images (PNG, JPEG, TIFF, WebP, BMP, GIF, PNM), folders of them, or - for standard input
+    /// Images (PNG, JPEG, HEIC, TIFF, WebP, BMP, GIF, PNM), folders of them, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
 

@@ -1,6 +1,7 @@
 //! Image files to pictures.
 
 mod context;
+mod heif;
 mod jpeg;
 mod other;
 mod png;
@@ -18,7 +19,7 @@ use crate::{Error, Result};
 use context::{Limit, Reading, Source};
 use sniff::Kind;
 
-/// Reads PNG, JPEG, TIFF, WebP, BMP, GIF and PNM files, which it knows by their content.
+/// Reads PNG, JPEG, HEIC, TIFF, WebP, BMP, GIF and PNM files, which it knows by their content.
 ///
 /// Pictures come upright, as grey or RGB. Palettes are expanded, samples of odd widths are
 /// stretched to the next whole type, and other colour models are converted with a notice.
@@ -147,6 +148,7 @@ impl ImageReader {
             Kind::Tiff => return tiff::open(source, name, reading),
             Kind::Png => png::read(&mut source, &mut reading),
             Kind::Jpeg => jpeg::read(&mut source, &mut reading),
+            Kind::Heif => heif::read(&mut source, &mut reading),
             Kind::Other(format) => other::read(&mut source, format, &mut reading),
         }?;
         Ok(Stack {

@@ -11,14 +11,19 @@ use image::ImageFormat::{Bmp, Gif, Pnm, WebP};
 pub(super) enum Kind {
     Png,
     Jpeg,
+    Heif,
     Tiff,
     Other(image::ImageFormat),
 }
 
-const IMAGE_EXTENSIONS: &str =
-    "png jpg jpeg jpe jfif tif tiff btf webp bmp gif pnm pbm pgm ppm pam heic heif avif jxl jp2";
+const IMAGE_EXTENSIONS: &str = "png jpg jpeg jpe jfif tif tiff btf webp bmp gif pnm pbm pgm ppm pam heic heif hif avif jxl jp2";
 
 const RAW_EXTENSIONS: &str = "3fr arw cr2 cr3 crw dcr dng erf iiq kdc mef mos mrw nef nrw orf pef raf rw2 rwl sr2 srf srw x3f";
+
+const HEIF_BRANDS: &[&[u8]] = &[
+    b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1",
+];
+const AVIF_BRANDS: &[&[u8]] = &[b"avif", b"avis"];
 
 /// As many of a file's first bytes as tell its format.
 pub(super) fn start(stream: impl Read) -> io::Result<Vec<u8>> {
@@ -66,7 +71,7 @@ impl Kind {
             None if start.is_empty() => io::Error::new(ErrorKind::InvalidData, "the file is empty"),
             None => io::Error::new(
                 ErrorKind::InvalidData,
-                "it is not an image in a known format (PNG, JPEG, TIFF, WebP, BMP, GIF or PNM)",
+                "it is not an image in a known format (PNG, JPEG, HEIC, TIFF, WebP, BMP, GIF or PNM)",
             ),
         })
     }
@@ -76,21 +81,8 @@ impl Kind {
             [0x89, b'P', b'N', b'G', ..] => Self::Png,
             [0xFF, 0xD8, 0xFF, ..] => Self::Jpeg,
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::Tiff,
-            [
-                b'R',
-                b'I',
-                b'F',
-                b'F',
-                _,
-                _,
-                _,
-                _,
-                b'W',
-                b'E',
-                b'B',
-                b'P',
-                ..,
-            ] => Self::Other(WebP),
+            _ if holds(start, 0, b"RIFF") && holds(start, 8, b"WEBP") => Self::Other(WebP),
+            _ if has_brand(start, HEIF_BRANDS) && !has_brand(start, AVIF_BRANDS) => Self::Heif,
             [b'G', b'I', b'F', b'8', ..] => Self::Other(Gif),
             // The zeros end the length of the header, and no text has them.
             [b'B', b'M', ..] if start.get(15..18).is_none_or(|end| end == [0; 3]) => {
@@ -130,15 +122,8 @@ fn is_raw(start: &[u8]) -> bool {
 
 /// The name of an image format that cannot be read, and a command that converts it.
 fn foreign(start: &[u8]) -> Option<(&'static str, &'static str)> {
-    let branded = |brands: &[&[u8]]| {
-        holds(start, 4, b"ftyp") && start.chunks_exact(4).any(|brand| brands.contains(&brand))
-    };
-    if branded(&[b"avif", b"avis"]) {
+    if has_brand(start, AVIF_BRANDS) {
         Some(("an AVIF", "avifdec IN OUT.png"))
-    } else if branded(&[
-        b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1",
-    ]) {
-        Some(("a HEIC", "heif-convert IN OUT.png"))
     } else if holds(start, 0, b"\xFF\x0A") || holds(start, 4, b"JXL ") {
         Some(("a JPEG XL", "djxl IN OUT.png"))
     } else if holds(start, 0, b"\xFF\x4F\xFF\x51") || holds(start, 4, b"jP  ") {
@@ -146,6 +131,11 @@ fn foreign(start: &[u8]) -> Option<(&'static str, &'static str)> {
     } else {
         None
     }
+}
+
+/// Whether an ISO media file declares one of these `brands`.
+fn has_brand(start: &[u8], brands: &[&[u8]]) -> bool {
+    holds(start, 4, b"ftyp") && start.chunks_exact(4).any(|brand| brands.contains(&brand))
 }
 
 fn holds(start: &[u8], offset: usize, signature: &[u8]) -> bool {
