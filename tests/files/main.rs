@@ -1,10 +1,12 @@
 //! Image files through the library: what is read, what is written, and what is refused.
 
 mod corpus;
+mod jpeg;
 mod metadata;
 mod mutation;
 mod pictures;
 mod reading;
+mod stacks;
 mod writing;
 
 use std::path::{Path, PathBuf};

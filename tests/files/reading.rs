@@ -23,7 +23,7 @@ fn each_sample_shows_what_its_name_says() {
         let picture = open(name);
         let has = |words: &[&str]| words.iter().any(|word| name.contains(word));
         let rounding = match () {
-            () if has(&["jpg", "jpeg", "lossy", "ycbcr", "lab"]) => 6.0,
+            () if has(&["jpg", "jpeg", "lossy", "ycbcr", "lab", "heic"]) => 6.0,
             () if has(&["float", "half", "signed", "12-bit"]) => 0.07,
             () => 0.0,
         };
@@ -41,7 +41,7 @@ fn each_sample_shows_what_its_name_says() {
         assert_eq!(error, (kind == "rgba").then_some(0.0), "{name}");
         seen += 1;
     }
-    assert_eq!(seen, 39);
+    assert_eq!(seen, 41);
 }
 
 #[test]
@@ -99,7 +99,7 @@ fn a_refusal_names_its_cause() {
         (&read("rgb-scans.jpg")[..400], "truncated"),
         (&read("refused-arithmetic.jpg"), "arithmetic-coded JPEG"),
         (&twelve_bits, "12-bit JPEG"),
-        (b"\0\0\0\x18ftypheic\0\0\0\0mif1heic", "HEIC image; convert"),
+        (&read("rgb-turned.heic")[..300], "truncated"),
         (
             b"\0\0\0\x1cftypavif\0\0\0\0avifmif1miaf",
             "AVIF image; convert",
