@@ -76,11 +76,19 @@ fn a_write_that_runs_out_of_room_leaves_the_earlier_result() {
 fn signal_during_a_write(desk: &Desk, prelude: &str, signal: &str) -> std::process::ExitStatus {
     let pages = vec![noisy(1); 300];
     let writer = tvpath::ImageWriter::new(tvpath::ImageFormat::Tiff);
-    writer.save(&Default::default(), desk.path("a.tif"), &pages).unwrap();
+    writer
+        .save(&Default::default(), desk.path("a.tif"), &pages)
+        .unwrap();
     desk.put("out/a.tif", &clean());
     let script = format!("{prelude} exec \"$0\" denoise a.tif --rho 0.1 --chroma 2 --quiet");
     let mut shell = Command::new("env");
-    shell.args(["--default-signal", "sh", "-c", &script, env!("CARGO_BIN_EXE_tvpath")]);
+    shell.args([
+        "--default-signal",
+        "sh",
+        "-c",
+        &script,
+        env!("CARGO_BIN_EXE_tvpath"),
+    ]);
     let mut child = shell.current_dir(desk.path(".")).spawn().unwrap();
     // The early check makes a draft too, but an empty one.
     let is_begun = |name: &String| {
@@ -100,8 +108,14 @@ fn signal_during_a_write(desk: &Desk, prelude: &str, signal: &str) -> std::proce
 fn ctrl_c_or_a_hang_up_during_a_write_leaves_no_draft() {
     for (signal, number) in [("INT", 2), ("HUP", 1)] {
         let desk = Desk::new();
-        assert_eq!(signal_during_a_write(&desk, "", signal).signal(), Some(number));
-        assert_eq!((desk.list("out"), desk.open("out/a.tif")), (vec!["a.tif".into()], clean()));
+        assert_eq!(
+            signal_during_a_write(&desk, "", signal).signal(),
+            Some(number)
+        );
+        assert_eq!(
+            (desk.list("out"), desk.open("out/a.tif")),
+            (vec!["a.tif".into()], clean())
+        );
     }
     assert!(signal_during_a_write(&Desk::new(), "trap '' HUP;", "HUP").success());
 }
@@ -112,14 +126,21 @@ fn too_little_memory_is_one_line_and_the_batch_goes_on() {
     let desk = Desk::new();
     desk.put("small.png", &noisy(1));
     // The first can be read and not solved. The second cannot even be read.
-    desk.put("large.png", &Picture::new(7000, 7000, 1, vec![7u8; 49_000_000]).unwrap());
+    desk.put(
+        "large.png",
+        &Picture::new(7000, 7000, 1, vec![7u8; 49_000_000]).unwrap(),
+    );
     fs::write(desk.path("huge.ppm"), "P6 16000 16000 255\n").unwrap();
     let script = "ulimit -v 600000; exec \"$0\" denoise large.png huge.ppm small.png --threads 2";
     let mut limited = Command::new("sh");
     limited.args(["-c", script, env!("CARGO_BIN_EXE_tvpath")]);
     let run = limited.current_dir(desk.path(".")).output().unwrap();
     let errors: Vec<_> = text(&run.stderr).lines().collect();
-    assert_eq!((run.status.code(), errors.len()), (Some(1), 2), "{errors:?}");
+    assert_eq!(
+        (run.status.code(), errors.len()),
+        (Some(1), 2),
+        "{errors:?}"
+    );
     assert!(errors.iter().all(|line| line.contains("too little memory")));
     assert_eq!(desk.list("out"), ["small.png"]);
 }
@@ -129,11 +150,19 @@ fn a_name_neither_drives_the_terminal_nor_leaves_its_folder() {
     let desk = Desk::new();
     let name = "a\x1b[31m\u{9b}2J\u{202e}\n.png";
     desk.put(name, &noisy(1));
-    for line in ["denoise", "denoise --json", "denoise --crop 99x9+0+0", "path --frames 2"] {
+    for line in [
+        "denoise",
+        "denoise --json",
+        "denoise --crop 99x9+0+0",
+        "path --frames 2",
+    ] {
         let run = desk.command(line).arg(name).output().unwrap();
         let said = [text(&run.stdout), text(&run.stderr)].concat();
         assert!(said.contains("[31m"), "{line}: {said:?}");
-        assert!(!said.contains(['\x1b', '\u{9b}', '\u{202e}']) && !said.contains("\n.png"), "{said:?}");
+        assert!(
+            !said.contains(['\x1b', '\u{9b}', '\u{202e}']) && !said.contains("\n.png"),
+            "{said:?}"
+        );
     }
     fs::rename(desk.path(name), desk.path("...png")).unwrap();
     desk.report("path ...png --frames 2");

@@ -44,7 +44,10 @@ fn what_libjpeg_forgives_is_forgiven() {
     });
     let same_names = edited(&|file| {
         for component in 0..3 {
-            (file[frame + 10 + 3 * component], file[scan + 5 + 2 * component]) = (7, 7);
+            (
+                file[frame + 10 + 3 * component],
+                file[scan + 5 + 2 * component],
+            ) = (7, 7);
         }
     });
     let insert = |bytes: &[u8]| [&whole[..scan], bytes, &whole[scan..]].concat();
@@ -53,14 +56,23 @@ fn what_libjpeg_forgives_is_forgiven() {
     for (fault, file) in [
         ("no end", body.to_vec()),
         ("half an end", [body, &[0xFF]].concat()),
-        ("a trailer", [body, b"SEFH\xFF\xDA\0\x01\xFF\xD3\xFF\xFF\0"].concat()),
+        (
+            "a trailer",
+            [body, b"SEFH\xFF\xDA\0\x01\xFF\xD3\xFF\xFF\0"].concat(),
+        ),
         ("bytes before the end", [body, &[7; 40], &END].concat()),
         ("no Huffman tables", without_tables),
         ("one name for all components", same_names),
-        ("zeros in the scan's header", edited(&|file| file[scan + 12] = 0)),
+        (
+            "zeros in the scan's header",
+            edited(&|file| file[scan + 12] = 0),
+        ),
         ("stray bytes", insert(b"\0\0stray\xFF\xFF")),
         ("an empty table", insert(&empty_table)),
-        ("an unknown transform", insert(b"\xFF\xEE\0\x0EAdobe\0\x64\0\0\0\0\x09")),
+        (
+            "an unknown transform",
+            insert(b"\xFF\xEE\0\x0EAdobe\0\x64\0\0\0\0\x09"),
+        ),
     ] {
         assert_eq!(pixels(&file).ok(), pixels(&whole).ok(), "{fault}");
     }
@@ -82,7 +94,10 @@ fn a_scan_that_ends_too_soon_is_refused() {
             assert!(refusal.contains("truncated"), "{length}: {refusal}");
         }
         for length in coded.start..coded.end - 4 {
-            assert!(pixels(&[&whole[..length], &END].concat()).is_err(), "{length}");
+            assert!(
+                pixels(&[&whole[..length], &END].concat()).is_err(),
+                "{length}"
+            );
         }
     }
 }
@@ -95,6 +110,9 @@ fn the_bands_of_a_large_picture_join_up() {
     let picture = Picture::new(width, height, 1, samples.clone()).unwrap();
     let file = encode(&[picture], ImageFormat::Jpeg);
     let theirs = image::load_from_memory(&file).unwrap().into_bytes();
-    assert!(theirs.len() == samples.len() && theirs.iter().zip(samples).all(|(a, b)| a.abs_diff(b) <= 2));
+    assert!(
+        theirs.len() == samples.len()
+            && theirs.iter().zip(samples).all(|(a, b)| a.abs_diff(b) <= 2)
+    );
     assert_eq!(decode(&file).unwrap().pages[0].height(), height);
 }

@@ -10,7 +10,7 @@ import pillow_heif
 import pytest
 from PIL import Image, ImageCms, ImageOps, PngImagePlugin
 
-from program import CORPUS, CROP, HEIGHT, STEPS, WIDTH, copy, exiftool, noisy, rms, tags
+from program import CORPUS, CROP, HEIGHT, STEPS, WIDTH, copy, exiftool, noisy, rms, run, tags
 
 pillow_heif.register_heif_opener()
 FORMATS = ["jpg", "png", "tif", "webp"]
@@ -124,7 +124,7 @@ SMOOTH = np.dstack([STEPS, STEPS[::-1], STEPS * 0.5, np.ones((HEIGHT, WIDTH)) * 
     ("mode", "options"),
     [
         ("RGB", {"chroma": 444}),
-        ("RGB", {"chroma": 422}),
+        ("RGB", {"chroma": 420, "enc_params": {"x265:scaling-list": "default"}}),
         ("RGB", {"chroma": 444, "quality": -1, "matrix_coefficients": 0}),
         ("RGB", {"chroma": 444, "matrix_coefficients": 1, "full_range_flag": 0}),
         ("RGB", {"chroma": 444, "save_nclx_profile": False}),
@@ -164,6 +164,11 @@ def test_a_second_image_of_a_heic_is_told():
     assert not copy("a.heic", "o.png")
     PHOTO.save("a.heic", save_all=True, append_images=[PHOTO])
     assert "main image" in copy("a.heic", "o.png")
+
+
+def test_a_heic_that_cannot_be_read_right_is_refused():
+    PHOTO.save("a.heic", chroma=422)
+    assert "4:2:2 chroma is not supported; convert" in run("denoise", "a.heic").stderr
 
 
 @pytest.mark.skipif(not CORPUS.exists(), reason="needs ../shared/corpus")

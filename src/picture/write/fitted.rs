@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::picture::jpeg_marker as marker;
-use crate::picture::metadata::Metadata;
 use crate::picture::metadata::exif::Exif;
 use crate::picture::metadata::resolution::{Resolution, Unit};
 use crate::picture::metadata::storage::Polarity;
@@ -145,11 +144,10 @@ impl<'a> Carried<'a> {
         }
         if !lost.is_empty() {
             let from_tiff = metadata.tiff.is_some() || metadata.storage.mask_page;
-            let better = if from_tiff { "TIFF" } else { "PNG" };
-            let better = if lost == ["resolution"] {
+            let better = if from_tiff || lost == ["resolution"] {
                 "TIFF"
             } else {
-                better
+                "PNG"
             };
             let lost = lost.join(", nor its ");
             (carried.losses).add(format_args!(
@@ -172,9 +170,16 @@ impl<'a> Carried<'a> {
     ) {
         let metadata = &*picture.metadata;
         let mut note = |is_lost: bool, name| lost.extend(is_lost.then_some(name));
-        note(!self.keeps_resolution(metadata, format), "resolution");
+        // One that only says that pixels are square is no loss.
+        let is_informative =
+            |it: &Resolution| it.unit != Unit::None || it.density[0] != it.density[1];
+        let resolution = metadata.resolution.filter(is_informative);
         match format {
             ImageFormat::Jpeg => {
+                note(
+                    resolution.is_some_and(|it| it.in_jfif().is_none()),
+                    "resolution",
+                );
                 let long = |exif: &mut Exif| exif.bytes().len() > marker::EXIF.capacity();
                 if let Some(exif) = self.exif.take_if(long) {
                     self.exif = exif.colour_space().filter(|exif| !long(&mut exif.clone()));
@@ -186,6 +191,7 @@ impl<'a> Carried<'a> {
                 note(packet > marker::XMP.capacity(), "long XMP data");
             }
             ImageFormat::WebP => {
+                resolution.into_iter().for_each(|it| self.put_in_exif(it));
                 note(
                     self.profile.take_if(|_| picture.channels == 1).is_some(),
                     "grey profile",
@@ -193,23 +199,20 @@ impl<'a> Carried<'a> {
                 note(!metadata.photoshop.block().is_empty(), "IPTC data");
                 note(!self.comments.is_empty(), "comments");
             }
-            ImageFormat::Png | ImageFormat::Tiff => {}
+            ImageFormat::Png => note(
+                resolution.is_some_and(|it| it.whole::<u32>(1.0).is_none()),
+                "resolution",
+            ),
+            ImageFormat::Tiff => {}
         }
     }
 
-    fn keeps_resolution(&self, metadata: &Metadata, format: ImageFormat) -> bool {
-        let Some(resolution) = metadata.resolution else {
-            return true;
-        };
-        let [across, down] = resolution.density;
-        match format {
-            ImageFormat::Tiff => true,
-            _ if resolution.unit == Unit::None && across == down => true,
-            ImageFormat::Png => resolution.whole::<u32>(1.0).is_some(),
-            ImageFormat::Jpeg => resolution.in_jfif().is_some(),
-            ImageFormat::WebP => {
-                (self.exif.as_ref()).is_some_and(|exif| Resolution::of(&exif.directory()).is_some())
-            }
+    /// WebP has no other place for it.
+    fn put_in_exif(&mut self, resolution: Resolution) {
+        let mut directory = self.exif.as_ref().map(Exif::directory).unwrap_or_default();
+        if Resolution::of(&directory).is_none() {
+            resolution.write_to(&mut directory);
+            self.exif = Exif::of(directory);
         }
     }
 }

@@ -1,21 +1,23 @@
 //! HEIC photos: HEVC pictures, usually a grid of them, in a HEIF container.
 //!
-//! `heic-rs` parses the container and decodes the pictures. Its own `decode` is not used, since it
+//! `heic-rs` parses the container and converts the colours. Its own `decode` is not used, since it
 //! takes an iPhone's full range for a limited one: see [`signal`].
 
+mod hevc;
 mod signal;
 
 use std::io;
 
 use heic_rs::context::Context;
-use heic_rs::hevc::{self, ChromaFormat, Frame};
+use heic_rs::hevc::{ChromaFormat, Frame};
 use heic_rs::meta::iref::RefKind;
 use heic_rs::props::ItemProps;
 use heic_rs::props::simple::AuxKind;
+use heic_rs::transform::{crop_rect, transformed_size};
 use heic_rs::{Error, Mirror, Nclx, PixelLayout, Rotation, Transform};
 use rayon::prelude::*;
 
-use super::context::{Reading, Source};
+use super::context::{Reading, Source, reserve};
 use super::raw::{Raw, pick};
 use crate::picture::fault::{damaged, truncated, unsupported};
 use crate::picture::metadata::Metadata;
@@ -81,23 +83,22 @@ impl<'a> Item<'a> {
         let (width, height) = file
             .coded_size(self.id, &self.properties)
             .map_err(explain)?;
-        let deep = self.tiles[0].1.bit_depth() > Some(8);
-        reading.admit(width, height, if deep { 6 } else { 4 })?;
-        let allowed = OVERHANG.0 * u64::from(width) * u64::from(height) + OVERHANG.1;
+        let shown =
+            transformed_size(width, height, &self.properties.transforms).map_err(explain)?;
+        reading.limit.check_page(shown.0.into(), shown.1.into())?;
+        let pixels = reading
+            .limit
+            .pixels
+            .min(u64::from(width) * u64::from(height));
+        let is_deep = self.tiles[0].1.bit_depth() > Some(8);
+        reserve(pixels.saturating_mul(if is_deep { 8 } else { 6 }))?;
+        let allowed = pixels.saturating_mul(OVERHANG.0).saturating_add(OVERHANG.1);
 
         let decode = |(id, properties): &(u32, ItemProps)| {
-            let coding = properties
-                .hvcc
-                .as_ref()
-                .ok_or(Error::Unsupported("a coding but HEVC"))?;
-            let parameters = coding.parameter_sets();
-            let size = hevc::probe(&parameters)?;
-            if u64::from(size.width) * u64::from(size.height) > allowed / self.tiles.len() as u64 {
-                return Err(Error::Malformed("its tiles are larger than its picture"));
-            }
-            let frame =
-                hevc::decode_still(&parameters, &coding.split_nals(&file.item_data(*id)?)?)?;
-            frame.validate().map(|()| frame)
+            let coding = properties.hvcc.as_ref();
+            let coding = coding.ok_or(Error::Unsupported("another coding than HEVC"))?;
+            let (data, share) = (file.item_data(*id)?, allowed / self.tiles.len() as u64);
+            hevc::decode(&coding.parameter_sets(), &coding.split_nals(&data)?, share)
         };
         let frames: Vec<_> = self.tiles.par_iter().map(decode).collect();
         let mut frames = frames
@@ -148,7 +149,7 @@ fn transformed(picture: Picture, transform: &Transform) -> io::Result<Picture> {
     let orientation = match *transform {
         Transform::Crop(aperture) => {
             let (width, height) = (picture.width as u32, picture.height as u32);
-            let part = heic_rs::transform::crop_rect(width, height, aperture).map_err(explain)?;
+            let part = crop_rect(width, height, aperture).map_err(explain)?;
             let [x, y, width, height] = <[u32; 4]>::from(part).map(|number| number as usize);
             // The metadata is of the picture within the aperture already.
             let metadata = picture.metadata.clone();
@@ -225,7 +226,11 @@ fn notice_other_images(file: &Context, notices: &mut Notices) {
 fn explain(error: Error) -> io::Error {
     match error {
         Error::Truncated(_) | Error::BoxTooLarge { .. } => truncated(),
-        Error::Unsupported(feature) => unsupported(format_args!("HEIF with {feature}")),
+        Error::Unsupported(feature) => {
+            let refusal = unsupported(format_args!("HEIF with {feature}"));
+            let advice = "convert it to PNG first, for instance with `heif-convert IN OUT.png`";
+            io::Error::new(refusal.kind(), format!("{refusal}; {advice}"))
+        }
         Error::Malformed(detail) => damaged(detail),
         other => damaged(other),
     }
