@@ -108,6 +108,14 @@ def test_a_png_s_primaries_and_gamma_become_a_profile(result):
     assert as_srgb({b"gAMA": gamma}) is None
 
 
+def test_a_bmp_s_profile_stays():
+    pixels, profile = bytes(4), b"test profile"
+    header = struct.pack("<IiiHH40x4s52xII4x", 124, 1, 1, 1, 24, b"DEBM", 128, len(profile))
+    Path("a.bmp").write_bytes(struct.pack("<2sI4xI", b"BM", 154, 138) + header + pixels + profile)
+    copy("a.bmp", "o.png")
+    assert Image.open("o.png").info["icc_profile"] == profile
+
+
 def test_a_tall_jpeg_is_as_good_as_libjpeg_s():
     tall = Image.fromarray(np.tile(noisy(colours=[3]), (27, 17, 1))[:1291, :1083])
     tall.save("a.png")

@@ -149,6 +149,17 @@ def test_several_series_and_planar_colour_keep_their_shapes():
         assert result.shaped_metadata[0]["note"] == "µ"
 
 
+@pytest.mark.parametrize("axes", ["ZCYX", "CZYX"])
+def test_planes_that_tifffile_stored_as_colours_are_pages(axes):
+    stack, options = noisy(2, 4, dtype="u2"), {"photometric": "rgb", "planarconfig": "separate"}
+    tifffile.imwrite("a.tif", stack, metadata={"axes": axes}, rowsperstrip=7, **options)
+    report = denoise("a.tif", "o.tif", "--rho", 0)
+    assert (report["pages"], len(report["channels"])) == (8, stack.shape[axes.index("C")])
+    with tifffile.TiffFile("o.tif") as result:
+        assert result.series[0].axes == axes
+        assert np.array_equal(result.asarray(), stack)
+
+
 def ome_of_two_files(names):
     channels = "".join(
         f'<Channel ID="Channel:0:{c}" Name="{dye}" SamplesPerPixel="1"/>'
@@ -196,6 +207,11 @@ def test_a_pyramid_and_a_thumbnail_are_left_out_with_a_notice():
     with tifffile.TiffFile("o.ome.tif") as result:
         assert [series.axes for series in result.series] == ["CYX"]
         assert np.array_equal(result.asarray(), stack)
+
+
+def test_pages_that_cut_across_the_picture_are_told():
+    tifffile.imwrite("a.tif", noisy(colours=[2]), metadata={"axes": "YXC"}, **GREY)
+    assert "cut across" in copy("a.tif", "o.tif")
 
 
 def test_a_stack_goes_to_a_pipe():

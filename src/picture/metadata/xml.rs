@@ -2,9 +2,12 @@
 //!
 //! Text and attributes stay escaped as they came, so what is not amended passes unchanged.
 
+use std::borrow::Cow;
 use std::fmt::{self, Display};
 
 use xmlparser::{ElementEnd, Token, Tokenizer};
+
+use super::text::from_latin1;
 
 /// Deeper documents are not read, since the tree is walked by recursion.
 const MAX_DEPTH: usize = 100;
@@ -33,15 +36,15 @@ impl Element {
         }
     }
 
-    /// The document in `bytes`, unless that is not well-formed UTF-8 XML.
+    /// The document in `bytes`, unless that is not well-formed. What is not UTF-8 is taken as Latin-1.
     pub fn parse(bytes: &[u8]) -> Option<Self> {
-        let text = str::from_utf8(bytes).ok()?.trim_end_matches('\0');
+        let text = str::from_utf8(bytes).map_or_else(|_| from_latin1(bytes).into(), Cow::Borrowed);
         let full_name = |prefix: &str, local: &str| match prefix {
             "" => local.to_string(),
             _ => format!("{prefix}:{local}"),
         };
         let mut open = vec![Self::default()];
-        for token in Tokenizer::from(text) {
+        for token in Tokenizer::from(text.trim_end_matches('\0')) {
             let node = match token.ok()? {
                 Token::ElementStart { .. } if open.len() > MAX_DEPTH => return None,
                 Token::ElementStart { prefix, local, .. } => {

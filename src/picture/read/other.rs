@@ -1,6 +1,6 @@
 //! WebP, BMP, GIF and PNM files, through the `image` crate.
 
-use std::io::{self, SeekFrom};
+use std::io::{self, Read, SeekFrom};
 
 use image::codecs::{bmp::BmpDecoder, gif::GifDecoder, pnm::PnmDecoder, webp::WebPDecoder};
 use image::{ImageDecoder, ImageError, ImageFormat};
@@ -13,6 +13,9 @@ use crate::picture::metadata::exif::Exif;
 use crate::picture::metadata::resolution::{Resolution, Unit};
 use crate::picture::metadata::xmp::Xmp;
 use crate::picture::{Picture, Samples};
+
+/// Where the header that describes a BMP's picture begins.
+const BMP_HEADER: u64 = 14;
 
 pub(super) fn read(
     source: &mut dyn Source,
@@ -47,9 +50,10 @@ fn pnm(source: &mut dyn Source, reading: &mut Reading) -> io::Result<Raw> {
 
 fn bmp(source: &mut dyn Source, reading: &mut Reading) -> io::Result<Raw> {
     let mut raw = decode(BmpDecoder::new(&mut *source).map_err(explain)?, reading)?;
+    raw.metadata.colour.profile = bmp_profile(source);
     // The decoder does not tell the depth or the resolution, which a header of 40 bytes has.
     let mut header = [[0; 4]; 10];
-    source.seek(SeekFrom::Start(14))?;
+    source.seek(SeekFrom::Start(BMP_HEADER))?;
     if source.read_exact(header.as_flattened_mut()).is_ok()
         && let [40..=124, _, _, planes_and_bits, _, _, across, down, _, _] =
             header.map(u32::from_le_bytes)
@@ -61,6 +65,23 @@ fn bmp(source: &mut dyn Source, reading: &mut Reading) -> io::Result<Raw> {
         }
     }
     Ok(raw)
+}
+
+/// The longest kind of header, of 124 bytes, may point to a profile.
+fn bmp_profile(source: &mut dyn Source) -> Option<Vec<u8>> {
+    const COLOUR_SPACE: usize = 14;
+    let mut header = [[0; 4]; 31];
+    source.seek(SeekFrom::Start(BMP_HEADER)).ok()?;
+    source.read_exact(header.as_flattened_mut()).ok()?;
+    let [124, .., offset, length, _] = header.map(u32::from_le_bytes) else {
+        return None;
+    };
+    let mut profile = Vec::new();
+    source
+        .seek(SeekFrom::Start(BMP_HEADER + u64::from(offset)))
+        .ok()?;
+    let found = source.take(length.into()).read_to_end(&mut profile).ok()?;
+    (&header[COLOUR_SPACE] == b"DEBM" && found == length as usize && found > 0).then_some(profile)
 }
 
 fn gif(source: &mut dyn Source, reading: &mut Reading) -> io::Result<Raw> {

@@ -232,6 +232,10 @@ fn sample_losses(picture: &Picture, format: ImageFormat) -> Notices {
         losses.add(format_args!(
             "the samples are rounded to {bits} bits{clipped}; TIFF would keep them"
         ));
+        losses.add_if(
+            picture.check_finite().is_err(),
+            "samples that are not finite become black or white; TIFF would keep them",
+        );
     }
     losses.add_if(
         format == ImageFormat::Jpeg && picture.alpha.is_some(),

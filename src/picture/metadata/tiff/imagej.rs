@@ -153,6 +153,15 @@ pub fn axes(directory: &Directory, pages: usize) -> Option<Axes> {
     })
 }
 
+/// Drops what is said of particular pages, and keeps the units.
+pub fn forget_pages(directory: &mut Directory) {
+    let mut description = Description::of(directory);
+    let counts = ["images", "channels", "slices", "frames", "hyperstack"];
+    description.0.retain(|(key, _)| !counts.contains(&&key[..]));
+    description.write_to(directory);
+    directory.remove(&[tag::IMAGEJ_LENGTHS, tag::IMAGEJ_METADATA]);
+}
+
 /// Describes a stack of `pages` along `axis`, whose own description becomes ImageJ's "info".
 pub fn describe(
     directory: &mut Directory,

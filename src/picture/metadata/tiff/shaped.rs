@@ -54,11 +54,32 @@ impl Description {
         self.keys.get("truncated") == Some(&Value::Bool(true))
     }
 
+    /// The letter of each axis, or none at all.
+    fn letters(&self) -> &str {
+        let letters = self.keys.get("axes").and_then(Value::as_str);
+        letters
+            .filter(|letters| letters.len() == self.shape.len())
+            .unwrap_or_default()
+    }
+
+    /// Whether the axis just before the rows and columns is one of channels, slices or times.
+    pub fn names_planes(&self) -> bool {
+        let last = self
+            .letters()
+            .strip_suffix("YX")
+            .and_then(|rest| rest.chars().last());
+        !self.is_truncated() && last.is_some_and(|letter| Axis::named(letter) != Axis::Other)
+    }
+
+    /// Whether the picture's rows or columns are among the `leading` axes.
+    pub fn cuts_across(&self, leading: &[(Axis, usize)]) -> bool {
+        let mut axes = self.letters().chars().zip(leading);
+        axes.any(|(letter, &(_, length))| matches!(letter, 'Y' | 'X') && length > 1)
+    }
+
     /// The axes that run over pages of so many `samples`. `None` if the shape holds no such pages.
     pub fn leading_axes(&self, samples: usize) -> Option<Vec<(Axis, usize)>> {
-        let letters = self.keys.get("axes").and_then(Value::as_str);
-        let letters = letters.filter(|letters| letters.len() == self.shape.len());
-        let axes = letters.unwrap_or_default().chars().map(Axis::named);
+        let axes = self.letters().chars().map(Axis::named);
         let axes = axes.chain(std::iter::repeat(Axis::Other));
         let mut shape: Vec<_> = axes.zip(self.shape.iter().copied()).collect();
         let in_page = |first: &usize| page_count(&shape[*first..]) == Some(samples);
@@ -85,7 +106,7 @@ pub fn is_informative(directory: &Directory) -> bool {
     Description::of(directory).is_some_and(|description| description.keys.keys().any(is_own))
 }
 
-/// Amends the shape. If the picture's height and width are not in it, it becomes that of the pages.
+/// Amends the shape. If the picture's height and width are not in it, the description is dropped.
 pub fn place(directory: &mut Directory, placement: Placement) {
     let ([old_width, old_height], [width, height]) = (placement.old_size, placement.size);
     let amended = Description::of(directory).and_then(|mut description| {

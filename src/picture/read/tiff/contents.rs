@@ -5,9 +5,8 @@ use std::io;
 use std::path::Path;
 
 use super::encoding::Codec;
-use super::layout::Layout;
+use super::layout::{File, Layout};
 use super::page::Page;
-use super::raster::File;
 use super::series::{self, Series};
 use crate::picture::axes::Axes;
 use crate::picture::fault::{damaged, truncated, unsupported};
@@ -38,7 +37,7 @@ impl Contents {
         name: &Path,
         reading: &mut Reading,
     ) -> io::Result<Self> {
-        let all = directories(file, first)?;
+        let all = series::separate_planes(directories(file, first)?);
         let roles = roles(&all);
         reading.notices.add_if(
             roles.contains(&Role::Overview) || all.iter().any(|d| d.has(tag::SUB_DIRECTORIES)),

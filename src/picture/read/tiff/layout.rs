@@ -4,8 +4,11 @@ use std::io;
 
 use super::encoding::{Codec, Number, Photometric, Predictor};
 use crate::picture::fault::{damaged, unsupported};
-use crate::picture::ifd::{Directory, tag};
-use crate::picture::read::context::Limit;
+use crate::picture::ifd::{Directory, Parser, tag};
+use crate::picture::read::context::{Limit, Source};
+
+/// An open TIFF.
+pub(super) type File = Parser<Box<dyn Source>>;
 
 /// A page's checked description. Its pixels lie in a grid of chunks, which are strips or tiles.
 pub(super) struct Layout {

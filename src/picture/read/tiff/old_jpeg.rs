@@ -5,14 +5,11 @@
 
 use std::io;
 
-use super::layout::Layout;
+use super::layout::{File, Layout};
 use crate::picture::fault::{damaged, unsupported};
-use crate::picture::ifd::{Parser, tag};
+use crate::picture::ifd::tag;
 use crate::picture::jpeg_marker::{self as marker, segment, segments};
-use crate::picture::read::context::Source;
 use crate::picture::read::jpeg::Stream;
-
-type File = Parser<Box<dyn Source>>;
 
 /// The page's interleaved samples, from the stream that [`join`] gives.
 pub(super) fn decode(joined: &[u8], layout: &Layout) -> io::Result<Vec<u8>> {

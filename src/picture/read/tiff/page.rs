@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 
 use super::colour;
 use super::encoding::{Codec, Photometric, Predictor};
-use super::layout::Layout;
-use super::raster::{self, File};
+use super::layout::{File, Layout};
+use super::raster;
 use crate::picture::ifd::tag;
 use crate::picture::metadata::Metadata;
 use crate::picture::metadata::exif::{Exif, shared_part};

@@ -7,16 +7,13 @@ use rayon::prelude::*;
 
 use super::codec::decompress;
 use super::encoding::{Codec, Number, Predictor};
-use super::layout::Layout;
+use super::layout::{File, Layout};
 use super::old_jpeg;
 use crate::memory::zeros;
 use crate::picture::Samples;
-use crate::picture::ifd::{Parser, unsigned};
+use crate::picture::ifd::unsigned;
 use crate::picture::metadata::tiff::stated_nodata;
-use crate::picture::read::context::Source;
 use crate::picture::samples::Sample;
-
-pub(super) type File = Parser<Box<dyn Source>>;
 
 /// An unsigned type that holds the bits of a stored sample, whatever they mean.
 pub(super) trait Code: Sample + Into<u64> {

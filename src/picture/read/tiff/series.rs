@@ -3,17 +3,22 @@
 use std::io;
 
 use super::encoding::Codec;
-use super::layout::Layout;
-use super::raster::File;
+use super::layout::{File, Layout};
 use crate::picture::axes::{Axes, Axis, page_count};
 use crate::picture::fault::{truncated, unsupported};
-use crate::picture::ifd::{Directory, tag, unsigned};
+use crate::picture::ifd::{Directory, kind, tag, unsigned};
 use crate::picture::metadata::resolution::{Resolution, Unit};
 use crate::picture::metadata::tiff::{Dialect, imagej, ome, shaped};
 use crate::picture::notices::Notices;
 
+const STALE: &str =
+    "its description is of other pages than it has, so they are taken to have no axes";
+
 /// The most pages that share a directory. Each takes some memory before its pixels are read.
 const LONGEST_SERIES: usize = 1 << 22;
+
+/// The most planes of one directory that become pages. Each takes a copy of its fields.
+const MOST_PLANES: u64 = 256;
 
 pub(super) struct Series {
     pub axes: Axes,
@@ -43,7 +48,12 @@ pub(super) fn read(
             if alone && first.codec == Codec::None {
                 lengths[0] = checked(imagej::pages(&first.directory).unwrap_or(1), first, file)?;
             }
-            imagej::axes(&first.directory, lengths.iter().sum())
+            let pages = lengths.iter().sum();
+            imagej::axes(&first.directory, pages).or_else(|| {
+                notices.add(STALE);
+                imagej::forget_pages(&mut first.directory);
+                Some(Axes::unnamed(pages))
+            })
         }
         Some(Dialect::Ome) => {
             let file = ome::File {
@@ -52,7 +62,7 @@ pub(super) fn read(
             };
             ome::adopt(&mut first.directory, &file, notices)
         }
-        Some(Dialect::Shaped) => tifffile(file, layouts, &mut lengths)?,
+        Some(Dialect::Shaped) => tifffile(file, layouts, &mut lengths, notices)?,
         None => None,
     };
     for (index, layout) in layouts.iter_mut().enumerate() {
@@ -61,14 +71,60 @@ pub(super) fn read(
             layout.directory.remove(&[tag::DESCRIPTION]);
         }
     }
-    notices.add_if(
-        dialect.is_some() && axes.is_none(),
-        "its description is of other pages than it has, and is dropped; they are taken to have no axes",
-    );
+    notices.add_if(dialect.is_some() && axes.is_none(), STALE);
     Ok(Series {
         axes: axes.unwrap_or_else(|| Axes::unnamed(lengths.iter().sum())),
         lengths,
     })
+}
+
+/// tifffile stores any array of three or four planes as if they were colours. Where its description
+/// calls them channels, slices or times, each plane gets a directory of its own.
+pub(super) fn separate_planes(directories: Vec<Directory>) -> Vec<Directory> {
+    let (mut separated, mut are_pages) = (Vec::new(), false);
+    for directory in directories {
+        if Dialect::of(&directory) == Some(Dialect::Shaped) {
+            are_pages = shaped::Description::of(&directory).is_some_and(|it| it.names_planes());
+        }
+        let planar = directory.first(tag::PLANAR_CONFIGURATION) == Some(2);
+        match directory.first(tag::SAMPLES_PER_PIXEL) {
+            Some(planes @ 2..=MOST_PLANES) if are_pages && planar => {
+                separated.extend((0..planes).map(|index| plane(&directory, index, planes)));
+            }
+            _ => separated.push(directory),
+        }
+    }
+    separated
+}
+
+/// The directory of one of so many `planes`, as a grey page.
+fn plane(directory: &Directory, index: u64, planes: u64) -> Directory {
+    let mut plane = directory.clone();
+    plane.remove(&[
+        tag::EXTRA_SAMPLES,
+        tag::PLANAR_CONFIGURATION,
+        tag::SAMPLES_PER_PIXEL,
+    ]);
+    plane.set(tag::PHOTOMETRIC, kind::SHORT, [1]);
+    if index > 0 {
+        plane.remove(&[tag::DESCRIPTION]);
+    }
+    let lists = [
+        tag::STRIP_OFFSETS,
+        tag::STRIP_BYTE_COUNTS,
+        tag::TILE_OFFSETS,
+        tag::TILE_BYTE_COUNTS,
+    ];
+    for tag in lists.into_iter().filter(|&tag| directory.has(tag)) {
+        let all = directory.numbers(tag);
+        let chunks = all.len() / planes as usize;
+        plane.set(
+            tag,
+            kind::LONG8,
+            all.into_iter().skip(index as usize * chunks).take(chunks),
+        );
+    }
+    plane
 }
 
 /// `pages`, if a file can have so many with one directory.
@@ -86,6 +142,7 @@ fn tifffile(
     file: &File,
     layouts: &mut [Layout],
     lengths: &mut [usize],
+    notices: &mut Notices,
 ) -> io::Result<Option<Axes>> {
     let (mut axes, mut index) = (Axes::default(), 0);
     while let Some(layout) = layouts.get_mut(index) {
@@ -103,6 +160,10 @@ fn tifffile(
             return Ok(None);
         }
         lengths[index] = checked(pages / directories, layout, file)?;
+        notices.add_if(
+            description.cuts_across(&leading),
+            "its pages cut across the picture, and are denoised so; store it with Y and X last",
+        );
         axes.append(description.axes(&leading, &layout.directory));
         if description.is_truncated() {
             description.write_to(&mut layout.directory);
