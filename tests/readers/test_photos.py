@@ -17,6 +17,10 @@ FORMATS = ["jpg", "png", "tif", "webp"]
 PHOTO = Image.fromarray(noisy(colours=[3]))
 
 
+def opened(path):
+    return Image.open(io.BytesIO(Path(path).read_bytes()))
+
+
 def xmp(properties):
     return (
         '<x:xmpmeta xmlns:x="adobe:ns:meta/">'
@@ -42,7 +46,7 @@ def test_credits_pass_between_formats_and_stay_true(source, result):
         assert "IPTC" in notices
     else:
         assert (found["IPTC:Keywords"], notices) == ("sea", "")
-    with Image.open(result) as image:
+    with opened(result) as image:
         assert "Zoë".encode() in image.info["xmp"]
 
     assert not copy(source, result, "--strip")
@@ -58,13 +62,13 @@ def test_texts_stay():
     texts.add_itxt("Author", "写真家", lang="ja", tkey="著者")
     PHOTO.save("a.png", pnginfo=texts)
     assert not copy("a.png", "o.png") + copy("a.png", "o.jpg") + copy("a.png", "o.tif")
-    assert Image.open("o.png").text == Image.open("a.png").text
-    assert Image.open("o.png").text["Author"].lang == "ja"
+    assert opened("o.png").text == opened("a.png").text
+    assert opened("o.png").text["Author"].lang == "ja"
     assert "Author: 写真家" in tags("o.tif")["EXIF:ImageDescription"]
     assert "Title: Café".encode() in Path("o.jpg").read_bytes()
     assert "comments" in copy("a.png", "o.webp")
     copy("a.png", "o.png", "--strip")
-    assert not Image.open("o.png").text
+    assert not opened("o.png").text
 
 
 def test_xmp_beyond_one_segment_of_a_jpeg_stays():
@@ -94,7 +98,7 @@ def test_a_png_s_primaries_and_gamma_become_a_profile(result):
             info.add(name, body)
         Image.new("RGB", (16, 16), (200, 100, 50)).save("a.png", pnginfo=info)
         assert not copy("a.png", result, "--strip")
-        with Image.open(result) as image:
+        with opened(result) as image:
             if "icc_profile" not in image.info:
                 return None
             profile, srgb = io.BytesIO(image.info["icc_profile"]), ImageCms.createProfile("sRGB")
@@ -113,7 +117,7 @@ def test_a_bmp_s_profile_stays():
     header = struct.pack("<IiiHH40x4s52xII4x", 124, 1, 1, 1, 24, b"DEBM", 128, len(profile))
     Path("a.bmp").write_bytes(struct.pack("<2sI4xI", b"BM", 154, 138) + header + pixels + profile)
     copy("a.bmp", "o.png")
-    assert Image.open("o.png").info["icc_profile"] == profile
+    assert opened("o.png").info["icc_profile"] == profile
 
 
 def test_a_tall_jpeg_is_as_good_as_libjpeg_s():
@@ -121,7 +125,7 @@ def test_a_tall_jpeg_is_as_good_as_libjpeg_s():
     tall.save("a.png")
     tall.save("theirs.jpg", quality=95, subsampling=0)
     copy("a.png", "ours.jpg")
-    assert rms(Image.open("ours.jpg"), tall) < 1.02 * rms(Image.open("theirs.jpg"), tall)
+    assert rms(opened("ours.jpg"), tall) < 1.02 * rms(opened("theirs.jpg"), tall)
     assert Path("ours.jpg").stat().st_size < 1.02 * Path("theirs.jpg").stat().st_size
 
 
@@ -147,7 +151,7 @@ def test_heic_is_read_as_libheif_reads_it(mode, options):
     samples = (values * 65535).astype("<u2") if ";" in mode else (values * 255).astype("u1")
     pillow_heif.from_bytes(mode, (175, 131), samples.tobytes()).save("a.heic", **options)
     assert not copy("a.heic", "o.png")
-    ours, theirs = Image.open("o.png"), Image.open("a.heic")
+    ours, theirs = opened("o.png"), opened("a.heic")
     assert ours.mode == theirs.mode
     assert rms(ours, theirs) < 2.5
 
@@ -160,9 +164,9 @@ def test_heic_is_turned_once_and_keeps_its_metadata(orientation):
     picture = Image.fromarray((SMOOTH[:45, :61, :3] * 255).astype("u1"))
     picture.save("a.heic", exif=exif.tobytes(), icc_profile=profile, xmp=xmp(""), chroma=444)
     assert not copy("a.heic", "o.png")
-    with Image.open("o.png") as ours:
+    with opened("o.png") as ours:
         assert ours.size == ((45, 61) if orientation > 4 else (61, 45))
-        assert rms(ours, Image.open("a.heic")) < 1
+        assert rms(ours, opened("a.heic")) < 1
         assert (ours.getexif()[271], ours.getexif().get(274, 1)) == ("Maker", 1)
         assert (ours.info["icc_profile"], ours.info["xmp"]) == (profile, xmp(""))
 
@@ -186,7 +190,7 @@ def test_a_heic_that_cannot_be_read_right_is_refused():
 def test_photos_from_phones_come_out_whole_and_without_a_notice(name):
     source = CORPUS / "phone" / name
     assert not copy(source, "o.jpg") + copy(source, "o.tif")
-    with Image.open(source) as theirs:
-        assert rms(Image.open("o.tif"), ImageOps.exif_transpose(theirs)) < 2.5
-        assert theirs.info.get("icc_profile") in (None, Image.open("o.jpg").info.get("icc_profile"))
+    with opened(source) as theirs:
+        assert rms(opened("o.tif"), ImageOps.exif_transpose(theirs)) < 2.5
+        assert theirs.info.get("icc_profile") in (None, opened("o.jpg").info.get("icc_profile"))
     assert tags("o.jpg")["EXIF:ModifyDate"] == tags(source)["EXIF:ModifyDate"]

@@ -45,8 +45,7 @@ pub(super) fn read(source: &mut dyn Source, reading: &mut Reading) -> io::Result
     let alpha = alpha
         .map(|alpha| alpha.decode(&file, reading))
         .transpose()?;
-    let mut raw = to_rgb(&frame, alpha.as_ref(), main.signal()).map_err(explain)?;
-    drop((frame, alpha));
+    let mut raw = to_rgb(frame, alpha, main.signal()).map_err(explain)?;
     raw.metadata = metadata(&file, &main, &mut reading.notices);
     notice_other_images(&file, &mut reading.notices);
 
@@ -125,14 +124,34 @@ impl<'a> Item<'a> {
     }
 }
 
-fn to_rgb(frame: &Frame, alpha: Option<&Frame>, signal: Nclx) -> Result<Raw, Error> {
+/// Repeats each chroma sample for its four pixels, as libheif does. The crate would interpolate,
+/// and differ from it by several levels at coloured edges.
+fn repeat_chroma(frame: &mut Frame) {
+    let (width, stride) = (frame.width as usize, frame.c_stride as usize);
+    for plane in [&mut frame.cb, &mut frame.cr] {
+        let mut full = vec![0; width * frame.height as usize];
+        for (y, row) in full.chunks_exact_mut(width).enumerate() {
+            let pairs = row.chunks_mut(2).zip(&plane[y / 2 * stride..]);
+            pairs.for_each(|(pair, &sample)| pair.fill(sample));
+        }
+        *plane = full;
+    }
+    (frame.chroma, frame.c_stride) = (ChromaFormat::Yuv444, frame.width);
+}
+
+fn to_rgb(mut frame: Frame, alpha: Option<Frame>, signal: Nclx) -> Result<Raw, Error> {
+    frame.validate()?;
+    if frame.chroma == ChromaFormat::Yuv420 {
+        repeat_chroma(&mut frame);
+    }
+    let alpha = alpha.as_ref();
     let layout = match (frame.bit_depth > 8, alpha) {
         (false, None) => PixelLayout::Rgb8,
         (false, Some(_)) => PixelLayout::Rgba8,
         (true, None) => PixelLayout::Rgb16,
         (true, Some(_)) => PixelLayout::Rgba16,
     };
-    let image = heic_rs::color::convert(frame, alpha, signal, layout, u64::MAX, None)?;
+    let image = heic_rs::color::convert(&frame, alpha, signal, layout, u64::MAX, None)?;
     let mut samples = match layout.bytes_per_channel() {
         1 => Samples::U8(image.data),
         _ => Samples::U16(bytemuck::pod_collect_to_vec(&image.data)),
