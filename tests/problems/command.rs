@@ -90,7 +90,8 @@ fn each_example_gives_the_promised_report_and_files() {
             );
         }
         let plot = desk.read(&format!("out/{name}/path.svg"));
-        assert_eq!(plot.contains(">inequalities hold<"), name != "semidefinite");
+        let is_planar = !matches!(name, "semidefinite" | "entropy");
+        assert_eq!(plot.contains(">inequalities hold<"), is_planar);
         assert!(plot.contains("<title>hit ") && !plot.contains("NaN"));
     }
 }

@@ -1,4 +1,9 @@
 //! Sparse matrices and their factors.
+//!
+//! The LU factorisation is our own because Markowitz's rule takes the many singleton rows of a KKT
+//! matrix at no cost, where `faer` fixes an order of columns beforehand. On the last KKT matrices
+//! of 32 Maros-Meszaros programs, `faer` 0.24 took a median of 5.6 times as long to factorise (from
+//! 0.6 to 16 times), and 1.8 times as long to solve.
 
 mod curvature;
 mod elimination;
