@@ -3,9 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
-use super::samples::{Sample, typed};
-use super::{Picture, Samples};
-use crate::{Error, Result};
+use super::samples::{Sample, Samples, typed};
 
 /// One opacity for each pixel. It keeps the type that it came in, whatever the colour's depth.
 #[derive(Debug)]
@@ -20,58 +18,20 @@ impl Alpha {
         let stand_ins = OnceLock::new();
         Arc::new(Self { samples, stand_ins })
     }
+
+    /// The pairs of a transparent and a visible pixel, in a picture of this `width`.
+    pub fn stand_ins(&self, width: usize) -> &[[u32; 2]] {
+        self.stand_ins.get_or_init(|| {
+            let visible: Vec<_> =
+                typed!(&self.samples, alpha => alpha.iter().map(|a| a.level() > 0.0).collect());
+            mirror(&visible, width)
+        })
+    }
 }
 
 impl PartialEq for Alpha {
     fn eq(&self, other: &Self) -> bool {
         self.samples == other.samples
-    }
-}
-
-impl Picture {
-    /// This picture with an opacity for each pixel.
-    ///
-    /// Alpha passes through denoising unchanged. So does the colour of wholly transparent pixels,
-    /// which has no effect on the visible ones.
-    ///
-    /// # Errors
-    /// If there is not one finite sample for each pixel.
-    pub fn with_alpha(self, alpha: impl Into<Samples>) -> Result<Self> {
-        let alpha = Self::new(self.width, self.height, 1, alpha)?;
-        alpha.check_finite()?;
-        let alpha = alpha.samples;
-        if u32::try_from(alpha.count()).is_err() {
-            return Err(Error::Picture(
-                "a picture with alpha has under 2³² pixels".into(),
-            ));
-        }
-        Ok(Self {
-            alpha: Some(Alpha::new(alpha)),
-            ..self
-        })
-    }
-
-    /// The opacity of each pixel, if the picture has any.
-    pub fn alpha(&self) -> Option<&Samples> {
-        self.alpha.as_ref().map(|alpha| &alpha.samples)
-    }
-
-    pub(crate) fn is_visible(&self, x: usize, y: usize) -> bool {
-        self.alpha()
-            .is_none_or(|alpha| alpha.value(y * self.width + x) > 0.0)
-    }
-
-    /// The index of each transparent pixel, with that of the visible pixel that stands in for it.
-    /// There are none if nothing is visible.
-    pub(super) fn stand_ins(&self) -> impl Iterator<Item = (usize, usize)> {
-        let pairs = self.alpha.iter().flat_map(|alpha| {
-            alpha.stand_ins.get_or_init(|| {
-                let visible: Vec<_> =
-                    typed!(&alpha.samples, alpha => alpha.iter().map(|a| a.level() > 0.0).collect());
-                mirror(&visible, self.width)
-            })
-        });
-        pairs.map(|&[hidden, visible]| (hidden as usize, visible as usize))
     }
 }
 

@@ -8,10 +8,13 @@ use rayon::prelude::*;
 use super::{ColorSpace, Depth, Observed, Picture};
 use crate::grid::Plane;
 use crate::grid::blur::{Blur, Kernel};
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 /// The largest mean of a count. Beyond it, floats no longer hold every whole number.
 const MOST_PHOTONS: f64 = 1e15;
+
+/// A plane of doubles, its copy for a blur, and the result.
+const BYTES_PER_SAMPLE: u64 = 24;
 
 /// What [`Picture::degraded`] does, in the order of the fields. The default does nothing.
 #[derive(Clone, Debug, Default)]
@@ -44,9 +47,10 @@ impl Picture {
     ///
     /// # Errors
     /// If a level is out of range, the kernel is larger than the picture, or counts are asked of
-    /// a negative pixel.
+    /// a negative pixel, or the memory is too small.
     pub fn degraded(&self, degradation: &Degradation) -> Result<Self> {
         degradation.validate(self)?;
+        memory::ensure(self.samples.count() as u64 * BYTES_PER_SAMPLE).map_err(Error::Memory)?;
         let observed = Observed::new(self, None);
         let blur = degradation.blur.as_ref().map(Blur::new);
         let mut seeds = Pcg64::seed_from_u64(degradation.seed);

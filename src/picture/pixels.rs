@@ -103,6 +103,48 @@ impl Picture {
         self.rescaled(0.0, 1.0, depth)
     }
 
+    /// This picture with an opacity for each pixel.
+    ///
+    /// Alpha passes through denoising unchanged. So does the colour of wholly transparent pixels,
+    /// which has no effect on the visible ones.
+    ///
+    /// # Errors
+    /// If there is not one finite sample for each pixel.
+    pub fn with_alpha(self, alpha: impl Into<Samples>) -> Result<Self> {
+        let alpha = Self::new(self.width, self.height, 1, alpha)?;
+        alpha.check_finite()?;
+        let alpha = alpha.samples;
+        if u32::try_from(alpha.count()).is_err() {
+            return Err(Error::Picture(
+                "a picture with alpha has under 2³² pixels".into(),
+            ));
+        }
+        Ok(Self {
+            alpha: Some(Alpha::new(alpha)),
+            ..self
+        })
+    }
+
+    /// The opacity of each pixel, if the picture has any.
+    pub fn alpha(&self) -> Option<&Samples> {
+        self.alpha.as_ref().map(|alpha| &alpha.samples)
+    }
+
+    pub(crate) fn is_visible(&self, x: usize, y: usize) -> bool {
+        self.alpha()
+            .is_none_or(|alpha| alpha.value(y * self.width + x) > 0.0)
+    }
+
+    /// The index of each transparent pixel, with that of the visible pixel that stands in for it.
+    /// There are none if nothing is visible.
+    pub(super) fn stand_ins(&self) -> impl Iterator<Item = (usize, usize)> {
+        let pairs = self
+            .alpha
+            .iter()
+            .flat_map(|alpha| alpha.stand_ins(self.width));
+        pairs.map(|&[hidden, visible]| (hidden as usize, visible as usize))
+    }
+
     /// The sample that stands for "no data" in a GeoTIFF, as it is stored and not on the scale of
     /// 0 to 1. It may be NaN.
     pub fn nodata(&self) -> Option<f64> {

@@ -93,6 +93,8 @@ fn a_scan_that_ends_too_soon_is_refused() {
             let refusal = pixels(&whole[..length]).unwrap_err().to_string();
             assert!(refusal.contains("truncated"), "{length}: {refusal}");
         }
+        let filled = [&whole[..coded.end - 40], &[0; 4000]].concat();
+        assert!(pixels(&filled).is_err());
         for length in coded.start..coded.end - 4 {
             assert!(
                 pixels(&[&whole[..length], &END].concat()).is_err(),
@@ -103,7 +105,7 @@ fn a_scan_that_ends_too_soon_is_refused() {
 }
 
 #[test]
-fn the_bands_of_a_large_picture_join_up() {
+fn bands_join_at_restart_markers_whatever_stands_before_those() {
     let (width, height) = (4100, 8 * 15 * 10 + 3);
     let level = |i: usize| (i % width / 40 + i / width / 10) as u8;
     let samples = Vec::from_iter((0..width * height).map(level));
@@ -114,5 +116,14 @@ fn the_bands_of_a_large_picture_join_up() {
         theirs.len() == samples.len()
             && theirs.iter().zip(samples).all(|(a, b)| a.abs_diff(b) <= 2)
     );
-    assert_eq!(decode(&file).unwrap().pages[0].height(), height);
+
+    let restart = find(&file, 0xD1).unwrap();
+    for stray in [
+        &[0; 30][..],
+        &[7; 3],
+        b"stray \xFF\0 bytes \xFF\0\xFF\0 in plenty",
+    ] {
+        let cluttered = [&file[..restart], stray, &file[restart..]].concat();
+        assert!(pixels(&cluttered).unwrap() == pixels(&file).unwrap());
+    }
 }

@@ -79,7 +79,7 @@ impl Kind {
     fn readable(start: &[u8]) -> Option<Self> {
         Some(match start {
             [0x89, b'P', b'N', b'G', ..] => Self::Png,
-            [0xFF, 0xD8, 0xFF, ..] => Self::Jpeg,
+            [0xFF, 0xD8, ..] => Self::Jpeg,
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::Tiff,
             _ if holds(start, 0, b"RIFF") && holds(start, 8, b"WEBP") => Self::Other(WebP),
             _ if has_brand(start, HEIF_BRANDS) && !has_brand(start, AVIF_BRANDS) => Self::Heif,

@@ -14,6 +14,9 @@ use crate::picture::jpeg_marker::{self as marker, next_segment, segment};
 pub const ONES: &[u8] = b"\xFF\0\xFF\0\xFF\0\xFF\0\xFF\0\xFF\0";
 pub const ZEROS: &[u8] = &[];
 
+/// The zeros that the coded data at the very end of a file is believed to have.
+const FINAL_ZEROS: usize = 4;
+
 pub struct Repaired<'a> {
     pub stream: Vec<u8>,
     /// Whether the end marker followed the last scan.
@@ -159,6 +162,20 @@ fn huffman_tables(mut body: &[u8]) -> Vec<u8> {
     segments
 }
 
+/// Removes the stray bytes before a restart marker, of which the decoder has read up to `position`
+/// in search of it. Tells whether there is such a marker.
+pub fn drop_stray_bytes(stream: &mut Vec<u8>, position: usize) -> bool {
+    /// The decoder has looked at seven of them or more, and tolerates five.
+    const SEEN: usize = 4;
+    let start = position.saturating_sub(SEEN);
+    let start = start - usize::from(stream[..start].ends_with(&[0xFF]));
+    let mut pairs = stream[start..].windows(2);
+    let length = pairs.position(|pair| matches!(pair, [0xFF, 0xD0..=0xD7]));
+    length
+        .map(|length| stream.drain(start..start + length))
+        .is_some()
+}
+
 /// Moves coded data from `bytes` to `stream`, up to the first marker that is not the restart due.
 fn copy_scan(bytes: &mut &[u8], restarts: bool, stream: &mut Vec<u8>) {
     let mut intervals = 0;
@@ -181,7 +198,14 @@ fn copy_scan(bytes: &mut &[u8], restarts: bool, stream: &mut Vec<u8>) {
                 (*bytes, intervals) = (rest, intervals + 1);
             }
             _ => {
-                stream.extend(data);
+                // A copy that broke off may be filled with zeros, which would decode as pixels.
+                let zeros = data.iter().rev().take_while(|&&byte| byte == 0).count();
+                let filling = if rest.is_empty() {
+                    zeros.saturating_sub(FINAL_ZEROS)
+                } else {
+                    0
+                };
+                stream.extend(&data[..data.len() - filling]);
                 *bytes = rest;
                 return;
             }

@@ -7,9 +7,12 @@ use std::io;
 
 use jpeg_decoder::{ColorTransform, Decoder, Error};
 
-use super::repair::{ONES, ZEROS, is_frame, repair};
+use super::repair::{ONES, ZEROS, drop_stray_bytes, is_frame, repair};
 use crate::picture::fault::{damaged, truncated, unsupported};
 use crate::picture::jpeg_marker::{self as marker, segments};
+
+/// Only decoding finds stray bytes before a restart marker, so each such place takes one attempt.
+const MOST_ATTEMPTS: usize = 256;
 
 /// A JPEG stream of a kind that can be decoded.
 pub struct Stream<'a> {
@@ -50,28 +53,43 @@ impl<'a> Stream<'a> {
     /// YCbCr or YCCK, and come back as RGB or CMYK. Inks are taken to be stored inverted, as Adobe does.
     pub fn decode(&self, transformed: bool) -> io::Result<(Vec<u8>, &'a [u8])> {
         let repaired = repair(self.bytes, ONES)?;
-        let samples = self.decode_repaired(&repaired.stream, transformed);
+        let samples = self.decode_repaired(repaired.stream, transformed);
         if repaired.has_end {
             return Ok((samples?, repaired.trailer));
         }
         // The last block may be cut so late that the padding completes it. Then it depends on that.
-        let again = self.decode_repaired(&repair(self.bytes, ZEROS)?.stream, transformed);
+        let again = self.decode_repaired(repair(self.bytes, ZEROS)?.stream, transformed);
         match (samples, again) {
             (Ok(samples), Ok(again)) if samples == again => Ok((samples, repaired.trailer)),
             _ => Err(truncated()),
         }
     }
 
-    fn decode_repaired(&self, stream: &[u8], transformed: bool) -> io::Result<Vec<u8>> {
-        let mut decoder = Decoder::new(stream);
-        decoder.set_color_transform(match (self.components.len(), transformed) {
+    fn decode_repaired(&self, mut stream: Vec<u8>, transformed: bool) -> io::Result<Vec<u8>> {
+        let transform = match (self.components.len(), transformed) {
             (1, _) => ColorTransform::Grayscale,
             (3, true) => ColorTransform::YCbCr,
             (3, false) => ColorTransform::RGB,
             (_, true) => ColorTransform::YCCK,
             (_, false) => ColorTransform::CMYK,
-        });
-        let samples = decoder.decode().map_err(|error| match error {
+        };
+        let mut attempts = 1..MOST_ATTEMPTS;
+        let result = loop {
+            let mut unread = &stream[..];
+            let result = {
+                let mut decoder = Decoder::new(&mut unread);
+                decoder.set_color_transform(transform);
+                decoder.decode()
+            };
+            let position = stream.len() - unread.len();
+            let is_astray =
+                matches!(&result, Err(Error::Format(why)) if why.starts_with("no marker"));
+            if !(is_astray && attempts.next().is_some() && drop_stray_bytes(&mut stream, position))
+            {
+                break result;
+            }
+        };
+        let samples = result.map_err(|error| match error {
             Error::Io(cause) => cause,
             Error::Format(detail) if detail.ends_with("huffman code") => {
                 damaged("its pixels are garbled or truncated")

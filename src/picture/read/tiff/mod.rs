@@ -1,8 +1,9 @@
 //! TIFF and BigTIFF files.
 //!
-//! The `tiff` crate (0.11) refuses palettes, most odd sample widths and Group 3 fax, ignores the fill
-//! order, and decompresses on one thread. It could serve the common cases only beside this code, and
-//! not in its place. So the container is read here, and crates do the decompression.
+//! The `tiff` crate (0.11) refuses palettes, most odd sample widths and Group 3 fax, and ignores the
+//! fill order, so it could serve only beside this code. In the common cases it is also slower: on two
+//! cores, 12 megapixels of RGB take it 1.2 times as long uncompressed, and 1.4 to 1.5 times with LZW or
+//! Deflate. So the container is read here, and crates do the decompression.
 
 mod codec;
 mod colour;
