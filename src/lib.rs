@@ -1,8 +1,9 @@
 //! Total-variation denoising along the regularization path.
 //!
 //! A [`Denoiser`] minimises `½‖w − u‖² + ρ‖Du‖₁` for a [`Picture`] `w`, where `Du` holds the
-//! differences of neighbouring pixels. A larger ρ smooths more. Each result comes with a proven
-//! bound on its distance from the exact minimiser.
+//! differences of neighbouring pixels. A larger ρ smooths more. For Gaussian noise without a blur,
+//! each result comes with a proven bound on its distance from the exact minimiser, over the pixels
+//! that are neither missing nor masked. The other losses stop at a measure of optimality.
 //!
 //! ```
 //! use tvpath::{Denoiser, Picture, Settings};

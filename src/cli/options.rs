@@ -27,6 +27,19 @@ pub(super) struct Options {
     #[arg(long, value_name = "K", value_parser = Blur::parser())]
     blur: Option<Blur>,
 
+    /// Treat the pages of a stack as one volume
+    ///
+    /// It runs along Z where the file names its axes, and otherwise along T or the pages. Channels
+    /// stay apart.
+    #[arg(long)]
+    volume: bool,
+
+    /// The weight of differences between pages
+    /// [default: the pixel size over the page spacing where the file gives both, or else 1]
+    #[arg(long, value_name = "F", requires = "volume")]
+    #[arg(value_parser = values::positive, allow_hyphen_values = true)]
+    z_weight: Option<f64>,
+
     /// Replace hot and dead pixels first, and salt and pepper; stars wider than a pixel stay
     #[arg(long)]
     despeckle: bool,
@@ -96,6 +109,8 @@ impl Options {
         settings.tolerance = self.tolerance;
         settings.max_knots = self.max_knots;
         settings.depth = self.depth;
+        settings.volume = self.volume;
+        settings.z_weight = self.z_weight;
         settings.despeckle = self.despeckle;
         settings.mask = self
             .mask
@@ -169,6 +184,7 @@ impl Options {
                 "--mask",
                 self.mask.as_ref().map(|file| file.display().to_string()),
             ),
+            ("--z-weight", self.z_weight.map(|weight| weight.to_string())),
             ("--nodata", self.nodata.map(|level| format!("{level:?}"))),
             ("--color-space", unusual(self.color_space)),
             (
@@ -188,6 +204,7 @@ impl Options {
             .filter_map(|(flag, value)| Some([flag.into(), value?]));
         pairs
             .flatten()
+            .chain(self.volume.then(|| "--volume".into()))
             .chain(self.despeckle.then(|| "--despeckle".into()))
             .chain(self.input.strip.then(|| "--strip".into()))
             .collect()

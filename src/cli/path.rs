@@ -1,11 +1,12 @@
 //! The command `path`.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::fmt::Write;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use tvpath::{Depth, Manifest, PathWriter, Picture, Schedule, Stack};
+use tvpath::{Depth, Manifest, PathWriter, Schedule, Stack};
 
 use super::console::Rounded;
 use super::values::{self, Rho};
@@ -49,7 +50,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE")]
     animate: Option<PathBuf>,
 
-    /// Of a stack, take this page, counted from 1 [default: 1]
+    /// Of a stack or a volume, show this page, counted from 1 [default: 1]
     #[arg(long, value_name = "N")]
     page: Option<NonZeroUsize>,
 
@@ -59,7 +60,7 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self, console: &Console) -> Result<Outcome, Failure> {
-        let (settings, schedule) = (self.options.settings()?, self.schedule()?);
+        let (mut settings, schedule) = (self.options.settings()?, self.schedule()?);
         let folder = self
             .output
             .clone()
@@ -74,10 +75,22 @@ impl Arguments {
                 pages.page_count()
             ));
         }
-        let picture = self.page_of(pages, &self.input)?;
+        let page = self.page_index(&pages, &self.input)?;
+        let mut volumes = pages.volumes().into_iter().filter(|_| settings.volume);
+        let volume = volumes.find(|volume| volume.contains(&page));
+        let volume = volume.unwrap_or_else(|| vec![page]);
+        let shown = volume.iter().take_while(|&&other| other != page).count();
+        settings.z_weight = settings.volume.then(|| settings.z_weight_for(&pages));
+        let pictures = match volume.len() {
+            1 => vec![pages.into_page(page)?],
+            _ => Vec::from_iter(pages.load(&volume)?.into_iter().map(Cow::into_owned)),
+        };
         let clean = match self.options.reference()? {
             Some(pages) if pages.page_count() == 1 => Some(pages.into_page(0)?),
-            Some(pages) => Some(self.page_of(pages, Path::new("the reference"))?),
+            Some(pages) => {
+                let page = self.page_index(&pages, Path::new("the reference"))?;
+                Some(pages.into_page(page)?)
+            }
             None => None,
         };
         if settings.depth == Some(Depth::Float) {
@@ -86,7 +99,7 @@ impl Arguments {
 
         let bar = console.bar("path");
         let listener = bar.listener();
-        let mut writer = PathWriter::new(&picture, &settings)
+        let mut writer = PathWriter::of_volume(&pictures, shown, &settings)?
             .schedule(schedule)
             .name(names::shown(&self.input))
             .command(self.denoise_command())
@@ -132,7 +145,8 @@ impl Arguments {
         Ok(schedule)
     }
 
-    fn page_of(&self, pages: Stack, file: &Path) -> Result<Picture, Failure> {
+    /// The page that `--page` picks, counted from 0.
+    fn page_index(&self, pages: &Stack, file: &Path) -> Result<usize, Failure> {
         let (page, count) = (self.page.map_or(1, NonZeroUsize::get), pages.page_count());
         if page > count {
             let file = names::shown(file);
@@ -140,7 +154,7 @@ impl Arguments {
                 "{file} has no page {page}: its last is {count}"
             )));
         }
-        Ok(pages.into_page(page - 1)?)
+        Ok(page - 1)
     }
 
     /// The command that gives a frame's picture, once its weights are added.

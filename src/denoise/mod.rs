@@ -68,10 +68,10 @@ impl<'a> Denoiser<'a> {
     /// # Errors
     /// If a setting is out of range, or does not suit the picture.
     pub fn new(picture: &'a Picture, settings: &Settings) -> Result<Self> {
-        Self::of_pages(std::slice::from_ref(picture), settings)
+        Self::of_pages(&[picture], settings)
     }
 
-    fn of_pages(pages: &'a [Picture], settings: &Settings) -> Result<Self> {
+    fn of_pages(pages: &[&'a Picture], settings: &Settings) -> Result<Self> {
         settings.validate()?;
         let pages = pages.iter().map(|page| settings.observe(page));
         let pages = pages.collect::<Result<Vec<_>>>()?;

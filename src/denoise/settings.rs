@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::grid::blur::Kernel;
 use crate::path::{Loss, Model, Noise};
-use crate::picture::{ColorSpace, Depth, Observed, Picture};
+use crate::picture::{ColorSpace, Depth, Observed, Picture, Stack};
 use crate::select::Specks;
 use crate::{Error, Result};
 
@@ -49,7 +49,11 @@ pub struct Settings {
     /// Whether to replace hot and dead pixels, and salt and pepper, before anything else is done.
     /// Stars and lines that are wider than a pixel stay. Default: no.
     pub despeckle: bool,
-    /// In a volume, the weight of the differences between pages. Default: 1.
+    /// Whether a [`StackDenoiser`](crate::StackDenoiser) solves each of
+    /// [`Stack::volumes`](crate::Stack::volumes) as a whole. Default: page by page.
+    pub volume: bool,
+    /// In a volume, the weight of the differences between pages. Default: 1, or for a stack
+    /// [`Settings::z_weight_for`].
     pub z_weight: Option<f64>,
 }
 
@@ -75,12 +79,25 @@ impl Settings {
             self.model
                 .serves(&format!("{} noise", traits.name), &self.loss())?;
         }
+        if self.volume {
+            self.model.serves("a volume", &self.loss())?;
+        }
         if self.mask.is_some() {
             self.model.serves("a mask", &self.loss())?;
         }
         self.chroma
             .map_or(Ok(()), |chroma| not_negative("the chroma factor", chroma))?;
         self.sigma.map_or(Ok(()), |sigma| not_negative("σ", sigma))
+    }
+
+    /// The weight between the pages of `stack`: [`Settings::z_weight`], or else its pixel size over
+    /// its page spacing where the file gives both, or else 1.
+    pub fn z_weight_for(&self, stack: &Stack) -> f64 {
+        let ratio = stack
+            .voxel_size()
+            .map(|[width, _, spacing]| width / spacing);
+        let stated = ratio.filter(|ratio| Z_WEIGHTS.contains(ratio));
+        self.z_weight.or(stated).unwrap_or(1.0)
     }
 
     /// A generous estimate of the bytes that a solve takes at its peak, for each pixel of a picture.

@@ -1,10 +1,12 @@
 //! The pages of a stack, denoised as one volume.
 
+use std::borrow::Borrow;
+
 use super::Denoiser;
 use super::settings::Settings;
 use crate::grid::Plane;
 use crate::path::{Source, Volume};
-use crate::picture::Picture;
+use crate::picture::{Observed, Picture};
 use crate::{Error, Result};
 
 /// A denoised volume, and what is known of it.
@@ -42,9 +44,12 @@ impl<'a> Denoiser<'a> {
     /// # Errors
     /// As for [`Denoiser::new`]; if there are no pages, or they differ in size or channels; and for
     /// the lasso or a blur.
-    pub fn volume(pages: &'a [Picture], settings: &Settings) -> Result<Self> {
-        settings.model.serves("a volume", &settings.loss())?;
-        let shape = |page: &Picture| [page.width(), page.height(), page.channels()];
+    pub fn volume(pages: &'a [impl Borrow<Picture>], settings: &Settings) -> Result<Self> {
+        let pages: Vec<&Picture> = pages.iter().map(Borrow::borrow).collect();
+        if pages.len() > 1 {
+            settings.model.serves("a volume", &settings.loss())?;
+        }
+        let shape = |page: &&Picture| [page.width(), page.height(), page.channels()];
         let first = pages.first().map(shape);
         let first = first.ok_or_else(|| Error::Picture("a volume needs a page".into()))?;
         if let Some((other, index)) = (pages.iter().map(shape).zip(1..)).find(|p| p.0 != first) {
@@ -54,7 +59,7 @@ impl<'a> Denoiser<'a> {
                 "the pages of a volume must be alike, but page 1 is {first} and page {index} is {other}"
             )));
         }
-        Self::of_pages(pages, settings)
+        Self::of_pages(&pages, settings)
     }
 
     /// Picks the page of a volume that [`Denoiser::at`] and [`Denoiser::path`] give, counted from 0.
@@ -92,6 +97,18 @@ impl<'a> Denoiser<'a> {
             error_bound: shown.error_bound,
             converged: shown.converged,
         })
+    }
+
+    /// A generous estimate of what a solve in single precision takes, beside its input.
+    pub(crate) fn bytes_per_voxel(channels: usize) -> u64 {
+        /// The solver of one plane with its holes, and each other plane's result.
+        const BYTES: [u64; 2] = [20, 8];
+        BYTES[0] + BYTES[1] * (channels as u64 - 1)
+    }
+
+    /// The picture, or the pages of the volume.
+    pub(crate) fn pages(&self) -> &[Observed<'a>] {
+        &self.pages
     }
 
     /// The problem of one plane of every page, if there are several pages.

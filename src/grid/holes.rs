@@ -1,8 +1,9 @@
 //! The pixels of a plane that hold no data, and a first guess of what belongs there.
 
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
-use super::Plane;
+use super::{Plane, vectorised};
 
 /// The sweeps that smooth the guess at each scale. The solvers do the rest.
 const SMOOTHING_SWEEPS: usize = 4;
@@ -78,18 +79,17 @@ pub(crate) fn data<'a>(plane: &'a Plane, holes: Option<&'a Holes>) -> impl Itera
 /// the holes, and smooths them. Some pixel must be `known`.
 fn fill(plane: &mut Plane, known: &Plane<bool>, sweeps: usize) {
     let (width, height) = (plane.width(), plane.height());
-    let (mut coarse, coarse_known) = halved(plane, known);
+    let (mut coarse, coarse_known) = vectorised(
+        #[inline(always)]
+        || halved(plane, known),
+    );
     if coarse_known.values().contains(&false) {
         fill(&mut coarse, &coarse_known, sweeps);
     }
-    for (y, (row, known)) in plane.rows_mut().zip(known.rows()).enumerate() {
-        let pairs = row.chunks_mut(2).zip(known.chunks(2));
-        for ((pair, known), &mean) in pairs.zip(coarse.row(y / 2)) {
-            for (value, &known) in pair.iter_mut().zip(known) {
-                *value = std::hint::select_unpredictable(known, *value, mean);
-            }
-        }
-    }
+    vectorised(
+        #[inline(always)]
+        || enlarge(&coarse, plane, known),
+    );
     for y in (0..sweeps).flat_map(|_| 0..height) {
         for x in (0..width).filter(|&x| !known[(x, y)]) {
             let across = plane[(x.saturating_sub(1), y)] + plane[((x + 1).min(width - 1), y)];
@@ -99,7 +99,22 @@ fn fill(plane: &mut Plane, known: &Plane<bool>, sweeps: usize) {
     }
 }
 
+/// Sets each pixel of `plane` that is not `known` to the pixel of `coarse` that covers it.
+#[inline(always)]
+fn enlarge(coarse: &Plane, plane: &mut Plane, known: &Plane<bool>) {
+    let mut doubled = vec![[0.0; 2]; coarse.width()];
+    for (y, (row, known)) in plane.rows_mut().zip(known.rows()).enumerate() {
+        for (pair, &mean) in doubled.iter_mut().zip(coarse.row(y / 2)) {
+            *pair = [mean; 2];
+        }
+        for ((value, &known), &mean) in row.iter_mut().zip(known).zip(doubled.as_flattened()) {
+            *value = select_unpredictable(known, *value, mean);
+        }
+    }
+}
+
 /// The mean of the known pixels in each square of four, and whether it has any.
+#[inline(always)]
 fn halved(plane: &Plane, known: &Plane<bool>) -> (Plane, Plane<bool>) {
     let (width, height) = (plane.width().div_ceil(2), plane.height().div_ceil(2));
     let mut means = Plane::filled(width, height, 0.0);
@@ -111,7 +126,7 @@ fn halved(plane: &Plane, known: &Plane<bool>) -> (Plane, Plane<bool>) {
         for y in 2 * y..plane.height().min(2 * y + 2) {
             let pixels = plane.row(y).iter().zip(known.row(y));
             for ((sum, count), (&value, &known)) in sums.iter_mut().zip(&mut counts).zip(pixels) {
-                *sum += if known { value } else { 0.0 };
+                *sum += select_unpredictable(known, value, 0.0);
                 *count += f64::from(known);
             }
         }

@@ -1,8 +1,11 @@
 //! A picture as the solvers see it: with its missing and its masked pixels set apart.
 
 use std::borrow::Cow;
+use std::hint::select_unpredictable;
 use std::ops::Deref;
 use std::sync::Arc;
+
+use bytemuck::cast_slice_mut;
 
 use super::samples::{Sample, typed};
 use super::{ColorSpace, Depth, Picture, Samples};
@@ -12,6 +15,8 @@ use crate::{Error, Result};
 
 /// Programs write the largest 32-bit float in place of an infinity, rounded in various ways.
 const SATURATED: f64 = 3.399e38;
+/// Running extremes that are kept side by side, so that their loop vectorises.
+const RUN: usize = 256;
 
 /// A picture and its holes. Its own methods take the place of the picture's, and allow for them.
 #[derive(Clone)]
@@ -100,13 +105,30 @@ impl<'a> Observed<'a> {
         self.holes.as_ref()
     }
 
+    #[inline]
     fn role(&self, x: usize, y: usize) -> Role {
         (self.holes.as_ref()).map_or(Role::Data, |holes| holes.roles()[(x, y)])
     }
 
     /// Whether the pixel is neither a hole nor transparent.
+    #[inline]
     pub fn is_data(&self, x: usize, y: usize) -> bool {
         self.role(x, y) == Role::Data && self.is_visible(x, y)
+    }
+
+    /// The roles in row `y`, in which transparent pixels are missing.
+    pub fn row_roles(&self, y: usize) -> Cow<'_, [Role]> {
+        let role = |x| {
+            if self.is_visible(x, y) {
+                Role::Data
+            } else {
+                Role::Missing
+            }
+        };
+        match &self.holes {
+            Some(holes) => Cow::Borrowed(holes.roles().row(y)),
+            None => (0..self.width).map(role).collect(),
+        }
     }
 
     /// Whether every pixel [`is_data`](Self::is_data) for certain.
@@ -160,10 +182,16 @@ impl<'a> Observed<'a> {
         match &self.holes {
             None => self.visible_range(),
             Some(holes) if holes.data() == 0 => (0.0, 0.0),
-            Some(holes) => {
-                let roles = holes.roles().values();
-                typed!(&self.samples, samples => data_range(samples, self.channels, roles))
-            }
+            Some(_) => typed!(&self.samples, samples => data_range(samples, &self.sample_roles())),
+        }
+    }
+
+    /// The role of each sample. It is empty without holes.
+    fn sample_roles(&self) -> Cow<'_, [Role]> {
+        let roles = (self.holes.as_ref()).map_or(&[][..], |holes| holes.roles().values());
+        match self.channels {
+            1 => Cow::Borrowed(roles),
+            _ => roles.iter().flat_map(|&role| [role; 3]).collect(),
         }
     }
 
@@ -184,22 +212,16 @@ impl<'a> Observed<'a> {
         depth: Option<Depth>,
     ) -> Picture {
         let mut result = self.picture.with_planes(planes, space, depth);
-        let roles = (self.holes.as_ref()).map_or(&[][..], |holes| holes.roles().values());
-        if roles.is_empty() && self.nodata.is_empty() {
-            return result;
-        }
         for &level in self.nodata.iter().filter(|level| !level.is_nan()) {
             let marker = level / self.samples.full();
             if !result.samples.is_float() {
                 typed!(&mut result.samples, samples => avoid(samples, marker, &self.samples));
             }
         }
-        let own = self.samples.like(&result.samples);
-        let size = self.channels * own.size();
-        let to = result.samples.bytes_mut().chunks_exact_mut(size);
-        let pixels = to.zip(own.bytes().chunks_exact(size)).zip(roles);
-        for ((to, from), _) in pixels.filter(|(_, role)| **role == Role::Missing) {
-            to.copy_from_slice(from);
+        if self.holes.as_ref().is_some_and(|holes| holes.missing > 0) {
+            let own = self.samples.like(&result.samples);
+            let to = result.samples.bytes_mut();
+            typed!(&*own, own => restore(cast_slice_mut(to), own, &self.sample_roles()));
         }
         result
     }
@@ -254,18 +276,31 @@ fn roles<T: Sample>(picture: &Picture, samples: &[T], nodata: &[f64]) -> Option<
     Some(Plane::new(picture.width, picture.height, roles?))
 }
 
-fn data_range<T: Sample>(samples: &[T], channels: usize, roles: &[Role]) -> (f64, f64) {
+/// Some sample must be data.
+fn data_range<T: Sample>(samples: &[T], roles: &[Role]) -> (f64, f64) {
     let first = roles.iter().position(|&role| role == Role::Data);
-    let first = samples[channels * first.unwrap_or(0)];
-    let (mut low, mut high) = (first, first);
-    for (pixel, &role) in samples.chunks_exact(channels).zip(roles) {
-        for &sample in pixel {
-            let sample = *std::hint::select_unpredictable(role == Role::Data, &sample, &first);
-            low = if sample < low { sample } else { low };
-            high = if sample > high { sample } else { high };
+    let first = samples[first.unwrap_or(0)];
+    let (mut lows, mut highs) = ([first; RUN], [first; RUN]);
+    for (samples, roles) in samples.chunks(RUN).zip(roles.chunks(RUN)) {
+        let extremes = lows.iter_mut().zip(&mut highs);
+        for ((low, high), (&sample, &role)) in extremes.zip(samples.iter().zip(roles)) {
+            let sample = select_unpredictable(role == Role::Data, sample, first);
+            *low = if sample < *low { sample } else { *low };
+            *high = if sample > *high { sample } else { *high };
         }
     }
-    (low.value(), high.value())
+    let values = |run: [T; RUN]| run.into_iter().map(T::value);
+    (
+        values(lows).fold(f64::MAX, f64::min),
+        values(highs).fold(f64::MIN, f64::max),
+    )
+}
+
+/// Copies the missing samples of `own` to `result`.
+fn restore<T: Sample>(result: &mut [T], own: &[T], roles: &[Role]) {
+    for ((sample, &own), &role) in result.iter_mut().zip(own).zip(roles) {
+        *sample = select_unpredictable(role == Role::Missing, own, *sample);
+    }
 }
 
 /// Moves each integer that has the value `marker` by one level, towards what it was in `before`.

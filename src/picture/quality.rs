@@ -1,8 +1,9 @@
-//! How near a picture is to a clean one. Both measures take the data range to be 1.
+//! How near a picture is to a clean one. Both measures take the data range to be 1, and leave out
+//! the pixels that are missing in either picture.
 
 use rayon::prelude::*;
 
-use super::{ColorSpace, Picture};
+use super::{ColorSpace, Observed, Picture};
 use crate::grid::Plane;
 use crate::{Error, Result};
 
@@ -43,36 +44,42 @@ impl Picture {
             )));
         }
         let channels = self.channels.max(clean.channels);
-        let of = |c| {
-            measure(
-                &self.plane(ColorSpace::Rgb, c),
-                &clean.plane(ColorSpace::Rgb, c),
-            )
+        let pictures = [self, clean].map(|picture| Observed::new(picture, None));
+        let of = |channel| {
+            let [ours, theirs] = pictures.each_ref().map(|picture| {
+                let mut plane = Picture::plane(picture, ColorSpace::Rgb, channel);
+                picture
+                    .holes()
+                    .inspect(|holes| holes.clear(&mut plane, f64::NAN));
+                plane
+            });
+            measure(&ours, &theirs)
         };
         Ok((0..channels).map(of).sum::<f64>() / channels as f64)
     }
 }
 
-/// The sum of `term` over `0..rows`, in an order that does not depend on the threads.
-fn sum_of_rows(rows: usize, term: impl Fn(usize) -> f64 + Sync + Send) -> f64 {
-    let terms: Vec<f64> = (0..rows).into_par_iter().map(term).collect();
-    terms.iter().sum()
+/// The mean of the `terms` of `0..rows` that are not NaN, in an order that does not depend on the threads.
+fn mean_of_rows(rows: usize, terms: impl Fn(usize) -> Vec<f64> + Sync + Send) -> f64 {
+    let add = |[sum, count]: [f64; 2], [more, terms]: [f64; 2]| [sum + more, count + terms];
+    let of_row = |y| {
+        let known = terms(y).into_iter().filter(|term| !term.is_nan());
+        known.map(|term| [term, 1.0]).fold([0.0; 2], add)
+    };
+    let rows: Vec<_> = (0..rows).into_par_iter().map(of_row).collect();
+    let [sum, count] = rows.into_iter().fold([0.0; 2], add);
+    sum / count
 }
 
 fn mean_square_error(a: &Plane, b: &Plane) -> f64 {
-    let of_row = |y| {
-        a.row(y)
-            .iter()
-            .zip(b.row(y))
-            .map(|(a, b)| (a - b).powi(2))
-            .sum()
-    };
-    sum_of_rows(a.height(), of_row) / a.pixels() as f64
+    mean_of_rows(a.height(), |y| {
+        let pairs = a.row(y).iter().zip(b.row(y));
+        pairs.map(|(a, b)| (a - b).powi(2)).collect()
+    })
 }
 
 fn similarity(a: &Plane, b: &Plane) -> f64 {
     let add = |sum: [f64; 4], more: &[f64; 4]| std::array::from_fn(|i| sum[i] + more[i]);
-    let (across, down) = (a.width() - WINDOW + 1, a.height() - WINDOW + 1);
     let of_row = |top| {
         let mut columns = vec![[0.0; 4]; a.width()];
         for y in top..top + WINDOW {
@@ -83,9 +90,9 @@ fn similarity(a: &Plane, b: &Plane) -> f64 {
         let windows = columns.windows(WINDOW);
         windows
             .map(|window| window_similarity(window.iter().fold([0.0; 4], add)))
-            .sum()
+            .collect()
     };
-    sum_of_rows(down, of_row) / (across * down) as f64
+    mean_of_rows(a.height() - WINDOW + 1, of_row)
 }
 
 /// The similarity in one window, from its sums of `a`, `b`, `a² + b²` and `ab`.

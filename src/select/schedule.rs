@@ -10,6 +10,8 @@ const ABOVE: f64 = 4.0;
 const BELOW: f64 = 1.0 / 3.0;
 /// Without a suggestion to go by, frames end at this fraction of their start.
 const DEPTH: f64 = 1e-3;
+/// The frames of a volume lead down from this multiple of the suggestion.
+const VOLUME_REACH: f64 = 32.0;
 
 /// Which weights get a frame.
 ///
@@ -113,6 +115,20 @@ impl Schedule {
         };
         weights.sort_by(|a, b| b.total_cmp(a));
         weights.dedup();
+        Ok(weights)
+    }
+
+    /// The same for a volume, whose solves take time in proportion to ρ. Unless the weights are
+    /// given, only the blank frame, which costs nothing, lies far above the suggestion.
+    pub(crate) fn volume_weights(&self, rho_max: f64, suggested: f64) -> Result<Vec<f64>> {
+        let top = VOLUME_REACH * suggested;
+        if !(0.0 < top && top < rho_max && matches!(self.0, Plan::Span { from: None, .. })) {
+            return self.weights(rho_max, suggested);
+        }
+        let mut weights = self.weights(top, suggested)?;
+        if weights[0] == top {
+            weights[0] = rho_max;
+        }
         Ok(weights)
     }
 

@@ -24,6 +24,9 @@ const SKIRT: f64 = 1.0 / 8.0;
 const RIVAL: f64 = 2.0 / 3.0;
 /// The share of the samples from which on specks are dense.
 const DENSE: f64 = 0.005;
+/// A pixel lies in an area of its value if so many of the 24 around it have that value. Where half
+/// of all pixels are salt or pepper, that happens to one speck in two thousand.
+const AREA: usize = 14;
 /// About so many pixels give the noise and the density of salt and pepper.
 const CENSUS: usize = 1 << 14;
 /// The median of the magnitude of a standard normal variable.
@@ -90,9 +93,9 @@ impl Specks {
         let near = sides.map(|side| (value - side).abs() <= 2.0 * sigma);
         let near = near.into_iter().filter(|&near| near).count();
         if self == Self::Any {
-            let around = [sides, pixel.around(CORNERS)].concat();
             return near < 3 && {
-                let (level, spread) = level_and_spread::<8>(from_fn(|i| around[i]));
+                let around = [sides, pixel.around(CORNERS)];
+                let (level, spread) = level_and_spread::<8>(from_fn(|i| around[i / 4][i % 4]));
                 (value - level).abs() > SUSPECT * sigma.max(spread)
             };
         }
@@ -123,14 +126,16 @@ pub(crate) fn is_speckled(picture: &Observed, range: (f64, f64)) -> bool {
         let y = (down * (picture.height() - height + 1) as f64) as usize;
         let tile = picture.crop(x, y, width, height).ok()?;
         let plane = &tile.plane(ColorSpace::Rgb, picture.channels() / 2);
-        let sigma = Census::new(plane, &tile, Specks::Isolated).sigma;
-        let least = sigma.max((range.1 - range.0) / (4.0 * SIGNIFICANT));
+        let least = (range.1 - range.0) / (4.0 * SIGNIFICANT);
         let pixels = (0..height).flat_map(|y| (0..width).map(move |x| Pixel { plane, x, y }));
-        Some(
-            pixels
-                .filter(|&pixel| Specks::Isolated.stands_out(pixel, least))
-                .count(),
-        )
+        // The census costs more than the test, and most tiles have no candidate.
+        let is_speck = |&pixel: &Pixel, sigma| Specks::Isolated.stands_out(pixel, sigma);
+        let mut specks: Vec<_> = pixels.filter(|pixel| is_speck(pixel, least)).collect();
+        if !specks.is_empty() {
+            let sigma = Census::new(plane, &tile, Specks::Isolated).sigma;
+            specks.retain(|pixel| is_speck(pixel, sigma));
+        }
+        Some(specks.len())
     };
     let specks: usize = (0..tiles).filter_map(count).sum();
     specks >= FEWEST && specks as f64 >= DENSE * (tiles * width * height) as f64
@@ -202,7 +207,7 @@ impl Census {
         self.salt.contains(&value) && {
             let near = pixel.around(SIDES).into_iter().chain(pixel.around(CORNERS));
             let around = near.chain(pixel.around(RING));
-            around.filter(|&neighbour| neighbour == value).count() < 14
+            around.filter(|&neighbour| neighbour == value).count() < AREA
         }
     }
 }

@@ -16,13 +16,13 @@ pub(super) struct Encoding {
 }
 
 impl Encoding {
-    /// The encoding for the frames of `input`, at the `depth` asked for if a PNG file has it.
-    pub fn of(input: &Picture, depth: Option<Depth>) -> Self {
+    /// The encoding for frames of `input` within `range`, at the `depth` asked for if a PNG file has it.
+    pub fn of(input: &Picture, range: (f64, f64), depth: Option<Depth>) -> Self {
         let depth = match depth.unwrap_or(input.depth()) {
             Depth::Eight => Depth::Eight,
             _ => Depth::Sixteen,
         };
-        let (offset, scale) = match input.range() {
+        let (offset, scale) = match range {
             (low, high) if 0.0 <= low && high <= 1.0 => (0.0, 1.0),
             (low, high) if low == high => (low, 1.0),
             (low, high) => (low, high - low),

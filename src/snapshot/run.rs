@@ -11,6 +11,7 @@ use super::animation::Animation;
 use super::folder::Folder;
 use super::frames::Encoding;
 use super::{Manifest, PathWriter, knots, names};
+use crate::picture::Observed;
 use crate::{Denoiser, Error, Model, Progress, Result, Settings};
 
 impl PathWriter<'_> {
@@ -36,7 +37,10 @@ impl PathWriter<'_> {
 }
 
 fn run(job: &PathWriter, folder: &Folder, animation: Option<Animation>) -> Result<Manifest> {
-    let encoding = Encoding::of(job.picture, job.settings.depth);
+    let (pages, shown) = job.volume;
+    let observe = |page| Observed::new(page, job.settings.nodata);
+    let range = Observed::joint_range(&Vec::from_iter(pages.iter().map(observe)));
+    let encoding = Encoding::of(job.picture, range, job.settings.depth);
     let settings = Settings {
         depth: encoding.solving_depth(),
         ..job.settings.clone()
@@ -51,9 +55,14 @@ fn run(job: &PathWriter, folder: &Folder, animation: Option<Animation>) -> Resul
     };
 
     let start = Instant::now();
-    let denoiser = Denoiser::new(job.picture, &settings)?.on_progress(&listener);
+    let denoiser = Denoiser::volume(pages, &settings)?
+        .showing(shown)?
+        .on_progress(&listener);
     let (suggested_rho, rho_max) = (denoiser.suggested_rho()?, denoiser.rho_max());
-    let weights = job.schedule.weights(rho_max, suggested_rho)?;
+    let weights = match pages.len() {
+        1 => job.schedule.weights(rho_max, suggested_rho)?,
+        _ => job.schedule.volume_weights(rho_max, suggested_rho)?,
+    };
     let risks = denoiser.risks(&weights)?;
     let mut solving = start.elapsed();
     planned.store(weights.len(), Relaxed);

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use crate::path::Monitor;
-use crate::{Picture, Progress, Schedule, Settings, Store};
+use crate::{Error, Picture, Progress, Result, Schedule, Settings, Store};
 
 /// Writes a picture's path to a folder: the frames, `path.json`, `sheet.png` and `index.html`,
 /// and for the lasso `knots.csv`.
@@ -27,6 +27,8 @@ use crate::{Picture, Progress, Schedule, Settings, Store};
 #[must_use]
 pub struct PathWriter<'a> {
     pub(super) picture: &'a Picture,
+    /// The pages that are solved together, and the index of `picture` among them.
+    pub(super) volume: (&'a [Picture], usize),
     pub(super) settings: Settings,
     pub(super) schedule: Schedule,
     pub(super) name: String,
@@ -42,6 +44,7 @@ impl<'a> PathWriter<'a> {
     pub fn new(picture: &'a Picture, settings: &Settings) -> Self {
         Self {
             picture,
+            volume: (std::slice::from_ref(picture), 0),
             settings: settings.clone(),
             schedule: Schedule::default(),
             name: "picture".into(),
@@ -51,6 +54,19 @@ impl<'a> PathWriter<'a> {
             animation: None,
             store: Store::default(),
         }
+    }
+
+    /// The same for the path of a volume of `pages`, of which the frames show the one numbered
+    /// `shown`, from 0. See [`Denoiser::volume`](crate::Denoiser::volume).
+    ///
+    /// # Errors
+    /// If there is no such page.
+    pub fn of_volume(pages: &'a [Picture], shown: usize, settings: &Settings) -> Result<Self> {
+        let absent = || Error::Setting(format!("the volume has no page with the index {shown}"));
+        Ok(Self {
+            volume: (pages, shown),
+            ..Self::new(pages.get(shown).ok_or_else(absent)?, settings)
+        })
     }
 
     /// Sets the weights that get a frame.

@@ -2,10 +2,12 @@
 
 mod rounding;
 mod summary;
+mod volume;
 mod weights;
 
 pub use summary::{ChannelSummary, StackSummary};
 
+use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
@@ -18,7 +20,8 @@ use summary::Totals;
 /// Denoises a [`Stack`], and is an iterator over the results in the order of its pages.
 ///
 /// Each page is read and solved when it is asked for. The pages of a channel share one ρ, so that
-/// they can be compared, and all share one chroma factor.
+/// they can be compared, and all share one chroma factor. With [`Settings::volume`], a volume is read
+/// and solved when its first page is asked for.
 ///
 /// ```
 /// use tvpath::{ImageReader, ImageWriter, Settings, StackDenoiser, Store};
@@ -39,25 +42,32 @@ pub struct StackDenoiser<'a> {
     /// The weight of each channel, once it is given or chosen.
     weights: Vec<Option<f64>>,
     next_page: usize,
+    /// The finished pages of volumes, by their index.
+    waiting: HashMap<usize, Picture>,
     totals: Totals,
 }
 
 impl<'a> StackDenoiser<'a> {
     /// Prepares to denoise `stack`. Each channel gets the median of the suggested weights of up to
-    /// five evenly spaced pages.
+    /// five evenly spaced pages, or that of its first volume.
     ///
     /// # Errors
     /// If a setting is out of range.
     pub fn new(stack: &'a Stack, settings: &Settings) -> Result<Self> {
         settings.validate()?;
         let channels = stack.length(Axis::Channel);
+        let z_weight = settings.volume.then(|| settings.z_weight_for(stack));
         Ok(Self {
             stack,
-            settings: settings.clone(),
+            settings: Settings {
+                z_weight,
+                ..settings.clone()
+            },
             monitor: Monitor::SILENT,
             weights: vec![None; channels],
             next_page: 0,
-            totals: Totals::new(channels),
+            waiting: HashMap::new(),
+            totals: Totals::new(channels, z_weight),
         })
     }
 
@@ -96,6 +106,9 @@ impl<'a> StackDenoiser<'a> {
     pub fn peak_bytes(&self) -> u64 {
         /// The page, its result, and that as the format stores it.
         const COPIES: u64 = 3;
+        if self.settings.volume {
+            return self.peak_volume_bytes();
+        }
         let of_page = |page| {
             let (width, height) = self.stack.size(page);
             let solver = self.settings.bytes_per_pixel() * width as u64 * height as u64;
@@ -119,6 +132,12 @@ impl<'a> StackDenoiser<'a> {
     }
 
     fn solve(&mut self, index: usize) -> Result<Picture> {
+        if self.settings.volume && !self.waiting.contains_key(&index) {
+            self.solve_volume(index)?;
+        }
+        if let Some(page) = self.waiting.remove(&index) {
+            return Ok(page);
+        }
         let (stack, listener) = (self.stack, self.monitor.0);
         let relay = |mut progress: Progress| {
             progress.fraction = (index as f64 + progress.fraction) / stack.page_count() as f64;
@@ -137,7 +156,7 @@ impl<'a> StackDenoiser<'a> {
         let denoiser = Denoiser::new(&page, &self.settings)?.on_progress(&relay);
         let rho = self.weights[channel].map_or_else(|| denoiser.suggested_rho(), Ok)?;
         let result = denoiser.at(rho)?;
-        self.totals.add(channel, (&page, &denoiser), &result, start);
+        self.totals.add(channel, &denoiser, &result, start);
         Ok(result.picture)
     }
 }

@@ -1,6 +1,6 @@
 //! Whether the integers of a result clip its values, or are too coarse for them.
 
-use crate::picture::Picture;
+use crate::picture::{Observed, Picture};
 
 /// A picture that spans fewer levels than this loses much in rounding. The error, 0.29 of a level,
 /// is then about what is left of the noise.
@@ -23,7 +23,7 @@ pub(super) struct Rounding {
 }
 
 impl Rounding {
-    pub fn add(&mut self, page: &Picture, result: &Picture, rho: f64) {
+    pub fn add(&mut self, page: &Observed, result: &Picture, rho: f64) {
         let (samples, full) = (page.samples(), result.samples().full());
         if result.samples().is_float() {
             return;
@@ -39,8 +39,13 @@ impl Rounding {
 
         // An odd step does not fall into the same columns of each row.
         let sample = (0..samples.count()).step_by((samples.count() / MEAN_SAMPLES) | 1);
+        let is_data = |index: &usize| {
+            let pixel = index / page.channels();
+            page.is_whole() || page.is_data(pixel % page.width(), pixel / page.width())
+        };
+        let sample = sample.filter(is_data);
         let sum: f64 = sample.clone().map(|index| samples.value(index).abs()).sum();
-        self.mean = self.mean.max(sum / sample.len() as f64 * full);
+        self.mean = self.mean.max(sum / sample.count() as f64 * full);
     }
 
     pub fn clipping(&self) -> Option<String> {

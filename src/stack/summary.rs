@@ -5,7 +5,9 @@ use std::time::Instant;
 use super::rounding::Rounding;
 use super::weights::positive_median;
 use crate::denoise::{Denoised, Denoiser};
-use crate::picture::Picture;
+use crate::picture::{Observed, Picture};
+
+const SPECKS: &str = "it is full of specks, which Gaussian noise does not explain; try --despeckle or --noise impulse";
 
 /// What is known of a denoised stack.
 #[derive(Clone, Debug)]
@@ -15,15 +17,17 @@ pub struct StackSummary {
     pub channels: Vec<ChannelSummary>,
     /// The chroma planes' weight, as a multiple of ρ. It is 1 if no page has such planes.
     pub chroma: f64,
+    /// The weight between pages, if they were solved as volumes.
+    pub z_weight: Option<f64>,
     /// The objective, summed over the pages.
     pub objective: f64,
-    /// The largest [`Denoised::error_bound`] of any page.
+    /// The largest [`Denoised::error_bound`] of any page or volume.
     pub error_bound: Option<f64>,
     /// Whether every page reached the tolerance.
     pub converged: bool,
     /// The time of choosing and solving, without that of reading and writing the pages in turn.
     pub solve_seconds: f64,
-    /// What the results' sample type clips or rounds away, one line each.
+    /// What the results' sample type clips or rounds away, and advice on specks, one line each.
     pub notices: Vec<String>,
 }
 
@@ -52,14 +56,17 @@ struct Channel {
     sigmas: Vec<f64>,
     gains: Vec<f64>,
     rounding: Rounding,
+    /// Whether its first page is full of specks that stay.
+    is_speckled: bool,
 }
 
 impl Totals {
-    pub fn new(channels: usize) -> Self {
+    pub fn new(channels: usize, z_weight: Option<f64>) -> Self {
         Self {
             sums: StackSummary {
                 channels: Vec::new(),
                 chroma: 1.0,
+                z_weight,
                 objective: 0.0,
                 error_bound: Some(0.0),
                 converged: true,
@@ -71,14 +78,12 @@ impl Totals {
     }
 
     /// Adds the `result` of a page, whose work began at `start`.
-    pub fn add(
-        &mut self,
-        channel: usize,
-        (page, denoiser): (&Picture, &Denoiser),
-        result: &Denoised,
-        start: Instant,
-    ) {
+    pub fn add(&mut self, channel: usize, denoiser: &Denoiser, result: &Denoised, start: Instant) {
         let (channel, sums) = (&mut self.channels[channel], &mut self.sums);
+        let page = denoiser.picture();
+        if channel.sigmas.is_empty() {
+            channel.is_speckled = denoiser.leaves_specks();
+        }
         channel.rho = result.rho;
         channel.sigmas.push(denoiser.sigma());
         channel.gains.extend(denoiser.gain());
@@ -95,6 +100,11 @@ impl Totals {
         channel.rounding.add(page, &result.picture, result.rho);
     }
 
+    /// Notes one more page of a volume.
+    pub fn add_rounding(&mut self, channel: usize, page: &Observed, result: &Picture, rho: f64) {
+        self.channels[channel].rounding.add(page, result, rho);
+    }
+
     pub fn summary(&self) -> StackSummary {
         let summarise = |channel: &Channel| ChannelSummary {
             rho: channel.rho,
@@ -103,9 +113,11 @@ impl Totals {
         };
         let roundings = || self.channels.iter().map(|channel| &channel.rounding);
         let notices = [Rounding::clipping, Rounding::coarseness].map(|of| roundings().find_map(of));
+        let is_speckled = self.channels.iter().any(|channel| channel.is_speckled);
+        let specks = is_speckled.then(|| SPECKS.into());
         StackSummary {
             channels: self.channels.iter().map(summarise).collect(),
-            notices: notices.into_iter().flatten().collect(),
+            notices: notices.into_iter().flatten().chain(specks).collect(),
             ..self.sums.clone()
         }
     }

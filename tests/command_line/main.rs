@@ -3,6 +3,7 @@
 
 mod batches;
 mod denoise;
+mod holes;
 mod manual;
 mod refusals;
 #[cfg(unix)]

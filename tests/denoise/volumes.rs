@@ -163,7 +163,7 @@ fn the_suggested_weight_is_near_the_best() {
 #[test]
 fn unlike_pages_and_the_lasso_are_refused() {
     let pages = [scene(4, 4, 1, 0), scene(4, 5, 1, 0)];
-    let refusal = |pages, model| {
+    let refusal = |pages: &[Picture], model| {
         Denoiser::volume(pages, &settings(model, None))
             .err()
             .unwrap()
@@ -172,7 +172,7 @@ fn unlike_pages_and_the_lasso_are_refused() {
     assert!(refusal(&pages, Model::Tv).ends_with("page 1 is 4×4×1 and page 2 is 4×5×1"));
     assert_eq!(refusal(&[], Model::Tv), "a volume needs a page");
     assert_eq!(
-        refusal(&pages[..1], Model::Lasso),
+        refusal(&pages, Model::Lasso),
         "the lasso cannot be combined with a volume"
     );
 }

@@ -22,8 +22,8 @@ const ABOUT: &str = "\
 Denoise images, each at one weight ρ
 
 The result u minimises ½‖w − u‖² + ρ‖Du‖₁, where w is the input and Du holds the differences of \
-neighbouring pixels. A larger ρ smooths more. The solver stops at a proven distance from the exact \
-minimiser.
+neighbouring pixels. A larger ρ smooths more. For Gaussian noise without a blur, the solver stops \
+at a proven distance from the exact minimiser.
 
 Weights, noise levels and tolerances are on the scale of 0 to 1, and may be fractions such as 25/255.";
 
@@ -32,7 +32,7 @@ Examples:
   tvpath denoise photo.jpg
   tvpath denoise photo.jpg -o out/smooth.jpg --rho 0.08
   tvpath denoise holiday/ -o out/holiday --format jpeg --strip
-  tvpath denoise stack.tif --noise poisson
+  tvpath denoise stack.tif --volume --noise poisson --despeckle
   tvpath denoise photo.jpg --blur motion:9,30 --crop 256x256+100+40
   tvpath denoise - -o - < photo.jpg > out/piped.png";
 

@@ -45,7 +45,7 @@ impl<'a> Comparison<'a> {
             .page(self.pages.len() % self.clean.page_count())?;
         self.pages.push(Quality {
             psnr: result.psnr(&clean).ok(),
-            ssim: result.ssim(&clean).ok(),
+            ssim: result.ssim(&clean).ok().filter(|ssim| !ssim.is_nan()),
         });
         Ok(())
     }

@@ -42,6 +42,8 @@ pub(super) struct Figures {
     model: Model,
     rho: f64,
     chroma: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    z_weight: Option<f64>,
     sigma: f64,
     /// The value of one count, under Poisson noise.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -70,6 +72,7 @@ impl Figures {
             model: settings.model,
             rho: first.rho,
             chroma: summary.chroma,
+            z_weight: summary.z_weight,
             sigma: first.sigma,
             gain: first.gain,
             channels: summary.channels,

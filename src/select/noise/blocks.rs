@@ -2,13 +2,13 @@
 
 use std::array::from_fn;
 use std::f64::consts::PI;
-use std::ops::Range;
 use std::sync::LazyLock;
 
 use rayon::prelude::*;
 
+use crate::grid::holes::Role;
 use crate::grid::{Plane, vectorised};
-use crate::picture::{ColorSpace, Observed};
+use crate::picture::{ColorSpace, Observed, Picture};
 
 /// A block's side. Smaller blocks miss coarse grain, and larger ones are seldom free of detail.
 pub(super) const SIDE: usize = 8;
@@ -135,19 +135,18 @@ fn measure_pages(pages: &[Observed], space: ColorSpace, close_gaps: bool) -> Vec
     .collect();
     let of_run = |&(page, &(x, y, width)): &(&Observed, _)| -> Option<Vec<Vec<Block>>> {
         let run = page.crop(x, y, width, SIDE).ok()?;
-        let lefts = (0..=width - SIDE).step_by(step);
+        let lefts: Vec<_> = (0..=width - SIDE).step_by(step).collect();
         let of_plane = |index| {
-            let plane = run.plane(space, index);
+            // Only data is read, so the holes need no filling.
+            let plane = Picture::plane(&run, space, index);
             if run.is_whole() {
-                return measure_run(&plane, &lefts.clone().collect::<Vec<_>>(), &BASIS);
+                return measure_run(&plane, &lefts, &BASIS);
             }
             let reach = if close_gaps { 3 * SIDE } else { SIDE };
-            let blocks = lefts
-                .clone()
-                .filter_map(|left| gather(&run, &plane, left..width.min(left + reach)));
-            blocks
-                .flat_map(|block| measure_run(&block, &[0], &BASIS))
-                .collect()
+            gather(&run, &plane, &lefts, reach).map_or(Vec::new(), |blocks| {
+                let lefts: Vec<_> = (0..blocks.width()).step_by(SIDE).collect();
+                measure_run(&blocks, &lefts, &BASIS)
+            })
         };
         Some((0..picture.channels()).map(of_plane).collect())
     };
@@ -162,16 +161,34 @@ fn measure_pages(pages: &[Observed], space: ColorSpace, close_gaps: bool) -> Vec
     (0..picture.channels()).map(of_plane).collect()
 }
 
-/// A block of the first data within `columns` in each row of a `plane` of `run`, if there is enough.
-fn gather(run: &Observed, plane: &Plane, columns: Range<usize>) -> Option<Plane> {
-    let mut block = Plane::filled(SIDE, SIDE, 0.0);
-    for (y, row) in block.rows_mut().enumerate() {
-        let mut data = columns.clone().filter(|&x| run.is_data(x, y));
-        for value in row {
-            *value = plane[(data.next()?, y)];
+/// Blocks side by side, one for each of `lefts` from which every row of a `plane` of `run` has
+/// enough data within `reach`. Each holds the first of that data.
+fn gather(run: &Observed, plane: &Plane, lefts: &[usize], reach: usize) -> Option<Plane> {
+    let width = plane.width();
+    // Each row's data, and how much of it lies before each column.
+    let rows: [_; SIDE] = from_fn(|y| {
+        let (mut data, mut before) = (vec![0.0; width], vec![0; width + 1]);
+        let mut count = 0;
+        let pixels = plane.row(y).iter().zip(&mut before[1..]);
+        for ((&value, before), &role) in pixels.zip(&*run.row_roles(y)) {
+            data[count] = value;
+            count += usize::from(role == Role::Data);
+            *before = count;
+        }
+        (data, before)
+    });
+    let has_enough = |&&left: &&usize| {
+        let end = width.min(left + reach);
+        (rows.iter()).all(|(_, before)| before[end] - before[left] >= SIDE)
+    };
+    let lefts: Vec<_> = lefts.iter().filter(has_enough).collect();
+    let mut values = Vec::with_capacity(lefts.len() * SIDE * SIDE);
+    for (data, before) in &rows {
+        for &&left in &lefts {
+            values.extend_from_slice(&data[before[left]..][..SIDE]);
         }
     }
-    Some(block)
+    (!lefts.is_empty()).then(|| Plane::new(lefts.len() * SIDE, SIDE, values))
 }
 
 fn measure_run(plane: &Plane, lefts: &[usize], basis: &[Square; 2]) -> Vec<Block> {
