@@ -117,6 +117,15 @@ impl Arguments {
         })?;
 
         console.report(&manifest, || self.summary(&manifest, &folder))?;
+        if (manifest.offset, manifest.scale) != (0.0, 1.0) {
+            let (low, high) = (
+                Rounded(manifest.offset),
+                Rounded(manifest.offset + manifest.scale),
+            );
+            console.notice(format_args!(
+                "the frames are stretched from {low} … {high} to 0 … 1; `denoise` keeps the values"
+            ));
+        }
         for frame in manifest.frames.iter().filter(|frame| !frame.converged) {
             console.notice(format_args!("{} did not reach the tolerance", frame.file));
         }

@@ -15,6 +15,8 @@ const MEAN_SAMPLES: usize = 1 << 14;
 pub(super) struct Rounding {
     /// The least and the greatest value, of those pages whose results clip them.
     clipped: Option<(f64, f64)>,
+    /// Whether missing floats become integers, which cannot hold their markers.
+    loses_markers: bool,
     /// In levels of the result: the widest range of a page, and the greatest mean.
     span: f64,
     mean: f64,
@@ -34,6 +36,8 @@ impl Rounding {
             let (least, greatest) = self.clipped.unwrap_or((low, high));
             self.clipped = Some((low.min(least), high.max(greatest)));
         }
+        self.loses_markers |=
+            samples.is_float() && page.holes().is_some_and(|holes| holes.missing > 0);
         self.rounds |= high > low && (rho > 0.0 || samples.full() > full || samples.is_float());
         self.span = self.span.max((high - low) * full);
 
@@ -53,6 +57,13 @@ impl Rounding {
         Some(format!(
             "the values are clipped from {low} … {high} to 0 … 1; --depth float would keep them"
         ))
+    }
+
+    pub fn lost_markers(&self) -> Option<String> {
+        self.loses_markers.then(|| {
+            "missing samples become black or white in integers; --depth float would keep them"
+                .into()
+        })
     }
 
     pub fn coarseness(&self) -> Option<String> {

@@ -112,7 +112,12 @@ impl Totals {
             gain: (!channel.gains.is_empty()).then(|| positive_median(channel.gains.clone())),
         };
         let roundings = || self.channels.iter().map(|channel| &channel.rounding);
-        let notices = [Rounding::clipping, Rounding::coarseness].map(|of| roundings().find_map(of));
+        let notices = [
+            Rounding::clipping,
+            Rounding::lost_markers,
+            Rounding::coarseness,
+        ]
+        .map(|of| roundings().find_map(of));
         let is_speckled = self.channels.iter().any(|channel| channel.is_speckled);
         let specks = is_speckled.then(|| SPECKS.into());
         StackSummary {

@@ -51,6 +51,11 @@ fn no_data_passes_through_and_leaves_the_frames_their_contrast() {
     desk.put("a.tif", &Picture::new(64, 48, 3, values).unwrap());
     let report = desk.report("denoise a.tif -o b.tif --nodata -9999");
     let result = desk.open("b.tif").values();
+    let notices = &desk.report("denoise a.tif -o c.tif --nodata -9999 --depth 8")["notices"];
+    assert!(
+        notices.to_string().contains("missing samples become"),
+        "{notices}"
+    );
     assert!(result[..300] == [-9999.0; 300] && result[900].is_nan());
     assert!((report["sigma"].as_f64().unwrap() - 0.06).abs() < 0.01);
     assert_eq!(
