@@ -11,9 +11,10 @@ pub use settings::Settings;
 pub use volume::DenoisedVolume;
 
 use std::ops::ControlFlow;
+use std::sync::OnceLock;
 
-use crate::grid::Plane;
-use crate::path::{Method, Monitor, Problem, Progress};
+use crate::grid::Rows;
+use crate::path::{Method, Monitor, Problem, Progress, Top};
 use crate::picture::{ColorSpace, Observed, Picture};
 use crate::{Error, Result};
 
@@ -40,6 +41,8 @@ pub struct Denoiser<'a> {
     range: (f64, f64),
     monitor: Monitor<'a>,
     estimates: choice::Estimates,
+    /// The top of each plane's path, once `ρ_max` has been asked for.
+    tops: [OnceLock<Top>; 3],
 }
 
 /// A denoised picture, and what is known of it.
@@ -93,6 +96,7 @@ impl<'a> Denoiser<'a> {
             settings: settings.clone(),
             monitor: Monitor::SILENT,
             estimates: Default::default(),
+            tops: Default::default(),
         })
     }
 
@@ -113,7 +117,10 @@ impl<'a> Denoiser<'a> {
         let planes = (0..self.picture().channels()).filter(|&index| self.weight(index) > 0.0);
         let own = |index| match self.volume_problem(index) {
             Some(volume) => volume.rho_max() / self.weight(index),
-            None => crate::path::rho_max(&self.problem(index)) / self.weight(index),
+            None => {
+                let top = self.problem(index).find_top();
+                self.tops[index].get_or_init(|| top).rho_max / self.weight(index)
+            }
         };
         planes.map(own).fold(0.0, f64::max)
     }
@@ -159,13 +166,14 @@ impl<'a> Denoiser<'a> {
         Path::new(self, Some(rho))
     }
 
-    fn problem(&self, plane: usize) -> Problem {
+    fn problem(&self, plane: usize) -> Problem<'_> {
         let Settings {
             model, max_knots, ..
         } = self.settings;
-        let observed = self.picture().plane(self.settings.space(), plane);
+        let observed = self.picture().rows(self.settings.space(), plane);
         Problem {
             holes: self.picture().holes().cloned(),
+            top: self.tops[plane].get().copied(),
             max_knots,
             ..Problem::new(observed, model, self.settings.loss())
         }
@@ -177,7 +185,7 @@ impl<'a> Denoiser<'a> {
     }
 
     /// Page `z` of the result at `rho`, from the minimiser's `planes`.
-    fn assemble(&self, z: usize, rho: f64, planes: impl FnOnce() -> Vec<Plane>) -> Picture {
+    fn assemble<R: Rows>(&self, z: usize, rho: f64, planes: impl FnOnce() -> Vec<R>) -> Picture {
         let (page, settings) = (&self.pages[z], &self.settings);
         if rho > 0.0 || settings.blur.is_some() || settings.mask.is_some() {
             return page.with_planes(&planes(), settings.space(), settings.depth);

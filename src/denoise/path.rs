@@ -5,11 +5,11 @@ use rayon::prelude::*;
 use super::settings::not_negative;
 use super::tally::Tally;
 use super::{Denoised, Denoiser};
-use crate::grid::Plane;
+use crate::grid::{Plane, Rows};
 use crate::path::{
     self, Estimate, Knot, Method, Monitor, PlanePath, Problem, Progress, VolumePath,
 };
-use crate::{Error, Result};
+use crate::{Depth, Error, Result};
 
 /// The most pixels at which the planes are solved side by side. Larger planes keep every thread
 /// busy by themselves, and take turns to save memory and cache.
@@ -28,16 +28,36 @@ pub struct Path<'a> {
 
 /// The solver of one plane of a picture, or of every page of a volume.
 enum Solver<'a> {
-    Picture(Box<dyn PlanePath>),
+    Picture(Box<dyn PlanePath + 'a>),
     Volume(Box<VolumePath<'a>>),
+    /// Only its last image is left, to save memory.
+    Released(Box<dyn Rows>),
 }
 
 impl Solver<'_> {
     fn knots(&self) -> &[Knot] {
         match self {
             Self::Picture(path) => path.knots(),
-            Self::Volume(_) => &[],
+            Self::Volume(_) | Self::Released(_) => &[],
         }
+    }
+
+    fn image(&self) -> &dyn Rows {
+        match self {
+            Self::Picture(path) => path.image(),
+            Self::Volume(path) => path.image(),
+            Self::Released(image) => &**image,
+        }
+    }
+}
+
+impl Rows for Solver<'_> {
+    fn size(&self) -> [usize; 2] {
+        self.image().size()
+    }
+
+    fn read(&self, y: usize, out: &mut [f64]) {
+        self.image().read(y, out);
     }
 }
 
@@ -78,14 +98,40 @@ impl<'a> Path<'a> {
     /// The planes of page `z` of a volume, at the last weight.
     pub(super) fn planes_of_page(&self, z: usize) -> Vec<Plane> {
         let page = |solver: &Solver| match solver {
-            Solver::Picture(_) => None,
+            Solver::Picture(_) | Solver::Released(_) => None,
             Solver::Volume(path) => Some(path.page(z)),
         };
         self.planes.iter().flatten().filter_map(page).collect()
     }
 
-    /// Without `keep`, each plane's solver is freed as soon as it is done, but for a volume's pages.
+    /// The minimiser's planes at the last weight. Without `keep`, each of a picture owns its solver,
+    /// and so frees it once it has been read.
+    fn images(&mut self, keep: bool) -> Vec<Box<dyn Rows + '_>> {
+        let mut images: Vec<Box<dyn Rows>> = Vec::new();
+        for slot in &mut self.planes {
+            match slot.take_if(|solver| !keep && !matches!(solver, Solver::Volume(_))) {
+                Some(solver) => images.push(Box::new(solver)),
+                None => images.extend(slot.as_ref().map(|solver| Box::new(solver) as _)),
+            }
+        }
+        images
+    }
+
+    /// Without `keep`, the walk cannot go on afterwards, and needs less memory.
     pub(super) fn solve(&mut self, rho: f64, keep: bool) -> Result<Denoised> {
+        let (estimate, denoiser) = (self.solve_planes(rho, keep)?, self.denoiser);
+        Ok(Denoised {
+            rho,
+            objective: estimate.objective,
+            error_bound: estimate.error_bound,
+            converged: estimate.converged,
+            method: estimate.method,
+            picture: denoiser.assemble(denoiser.shown, rho, || self.images(keep)),
+        })
+    }
+
+    /// Moves every plane to `rho`, and sums up what is known of them.
+    fn solve_planes(&mut self, rho: f64, keep: bool) -> Result<Estimate> {
         not_negative("ρ", rho)?;
         if rho > self.reached {
             let reached = self.reached;
@@ -111,51 +157,63 @@ impl<'a> Path<'a> {
         let knots = |plane: &Option<Solver>| plane.as_ref().map_or(0, |plane| plane.knots().len());
         let tally = Tally::new(denoiser.monitor, self.planes.iter().map(knots));
 
+        let pixels = picture.width() * picture.height() * denoiser.pages.len();
+        let in_turns = pixels > SIDE_BY_SIDE;
         let solve_plane = |(index, slot): (usize, &mut Option<Solver<'a>>)| {
             let weigh = |rho: f64| (weights[index] * rho).min(f64::MAX);
-            let mut plane = match (slot.take(), denoiser.volume_problem(index)) {
-                (Some(plane), _) => plane,
-                (None, Some(volume)) => {
-                    let shown = denoiser.shown..denoiser.shown + 1;
-                    Solver::Volume(Box::new(VolumePath::new(volume, shown)))
-                }
-                (None, None) => Solver::Picture(path::follow(Problem {
-                    start: start.map(weigh),
-                    ..denoiser.problem(index)
-                })?),
-            };
             let listener = |progress: Progress| {
                 tally.report(index, rho.max(progress.rho / weights[index]), progress)
             };
-            let path: &mut dyn PlanePath = match &mut plane {
-                Solver::Picture(path) => &mut **path,
-                Solver::Volume(path) => &mut **path,
+            let descend = |path: &mut dyn PlanePath| -> Result<Estimate> {
+                let estimate = path.descend(weigh(rho), tolerance, Monitor(&listener))?;
+                tally.finish(index, path.knots().len());
+                Ok(estimate)
             };
-            let estimate = path.descend(weigh(rho), tolerance, Monitor(&listener))?;
-            tally.finish(index, plane.knots().len());
-            *slot = match plane {
-                _ if keep => Some(plane),
-                Solver::Picture(_) => None,
-                Solver::Volume(mut path) => {
-                    path.finish();
-                    Some(Solver::Volume(path))
+            let earlier = slot
+                .take()
+                .filter(|solver| !matches!(solver, Solver::Released(_)));
+            let (estimate, solver) = match (earlier, denoiser.volume_problem(index)) {
+                (earlier, Some(volume)) => {
+                    let mut path = match earlier {
+                        Some(Solver::Volume(path)) => path,
+                        _ => Box::new(VolumePath::new(volume, denoiser.shown..denoiser.shown + 1)),
+                    };
+                    let estimate = descend(&mut *path)?;
+                    if !keep {
+                        path.finish();
+                    }
+                    (estimate, Solver::Volume(path))
+                }
+                (earlier, None) => {
+                    let mut path = match earlier {
+                        Some(Solver::Picture(path)) => path,
+                        _ => path::follow(Problem {
+                            start: start.map(weigh),
+                            ..denoiser.problem(index)
+                        }),
+                    };
+                    let estimate = descend(&mut *path)?;
+                    let goes_on = keep && (!in_turns || path.gains_by_warm_start());
+                    if !goes_on {
+                        path.finish();
+                    }
+                    // The last plane to be solved is read straight from its solver.
+                    match in_turns && !goes_on && (keep || index > 0) {
+                        true => (estimate, Solver::Released(denoiser.copy(path.image()))),
+                        false => (estimate, Solver::Picture(path)),
+                    }
                 }
             };
+            *slot = Some(solver);
             Ok(estimate)
         };
-        let pixels = picture.width() * picture.height() * denoiser.pages.len();
-        let estimates: Vec<Estimate> = if pixels <= SIDE_BY_SIDE {
-            self.planes
-                .par_iter_mut()
-                .enumerate()
-                .map(solve_plane)
-                .collect::<Result<_>>()?
+        // Chroma goes first, since its larger weight may need the engine that takes more memory.
+        let estimates: Vec<Estimate> = if in_turns {
+            let planes = self.planes.iter_mut().enumerate().rev();
+            planes.map(solve_plane).collect::<Result<_>>()?
         } else {
-            self.planes
-                .iter_mut()
-                .enumerate()
-                .map(solve_plane)
-                .collect::<Result<_>>()?
+            let planes = self.planes.par_iter_mut().enumerate().rev();
+            planes.map(solve_plane).collect::<Result<_>>()?
         };
 
         let squares: Option<f64> = estimates
@@ -163,8 +221,7 @@ impl<'a> Path<'a> {
             .map(|plane| Some(plane.error_bound?.powi(2)))
             .sum();
         let traced = estimates.iter().all(|plane| plane.method == Method::Knots);
-        Ok(Denoised {
-            rho,
+        Ok(Estimate {
             objective: estimates.iter().map(|plane| plane.objective).sum(),
             error_bound: squares.map(|squares| (coverage * squares).sqrt()),
             converged: estimates.iter().all(|plane| plane.converged),
@@ -173,9 +230,16 @@ impl<'a> Path<'a> {
             } else {
                 Method::Iterative
             },
-            picture: denoiser.assemble(denoiser.shown, rho, || {
-                estimates.into_iter().map(|plane| plane.image).collect()
-            }),
         })
+    }
+}
+
+impl Denoiser<'_> {
+    /// A copy of a plane of the result, in the least precision that its samples need.
+    fn copy(&self, image: &dyn Rows) -> Box<dyn Rows> {
+        match self.settings.depth.unwrap_or(self.picture().depth()) {
+            Depth::Eight | Depth::Sixteen => Box::new(Plane::<f32>::of_rows(image)),
+            _ => Box::new(Plane::<f64>::of_rows(image)),
+        }
     }
 }

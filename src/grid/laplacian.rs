@@ -27,7 +27,7 @@ pub(crate) struct InverseLaplacian<T> {
 pub(crate) type RightSide<'a, T> = &'a (dyn Fn(usize, &mut [T]) + Sync);
 
 /// A set of rows.
-pub(crate) type Rows<'a> = &'a (dyn Fn(usize) -> bool + Sync);
+pub(crate) type RowSet<'a> = &'a (dyn Fn(usize) -> bool + Sync);
 
 /// The tridiagonal systems of one `L + s`. Each vector has a value for each column.
 struct Factor<T> {
@@ -65,11 +65,11 @@ impl<T: Real> InverseLaplacian<T> {
 
     /// Solves in place for a plane that is zero but in the rows `given`. Only the rows `wanted`
     /// hold the solution afterwards.
-    pub fn solve_sparse(&self, given: Rows, wanted: Rows, plane: &mut Plane<T>) {
+    pub fn solve_sparse(&self, given: RowSet, wanted: RowSet, plane: &mut Plane<T>) {
         self.run(&|_, _| (), [given, wanted], plane);
     }
 
-    fn run(&self, right_side: RightSide<T>, [given, wanted]: [Rows; 2], plane: &mut Plane<T>) {
+    fn run(&self, right_side: RightSide<T>, [given, wanted]: [RowSet; 2], plane: &mut Plane<T>) {
         let width = self.across.length();
         assert_eq!(plane.width(), width);
         // For each band, what the recurrences pass on or start from: downwards, and upwards.

@@ -8,8 +8,10 @@ pub(crate) mod lanes;
 mod laplacian;
 mod plane;
 mod real;
+mod rows;
 
 pub(crate) use crate::linalg::vectorised;
 pub(crate) use laplacian::{InverseLaplacian, laplacian_row};
-pub(crate) use plane::{Plane, TASK_PIXELS, map_rows};
+pub(crate) use plane::{CACHE_LINE, Plane, TASK_PIXELS, map_rows};
 pub(crate) use real::{Real, convert};
+pub(crate) use rows::Rows;

@@ -1,19 +1,70 @@
 //! Where every path starts: the constant image, and the weight from which it is the minimiser.
 
-use rayon::prelude::*;
-
 use super::loss::{Term, with_term};
-use super::{Loss, Model, Problem};
+use super::{Loss, Model, Problem, Top};
 use crate::grid::holes::{self, Holes};
-use crate::grid::{InverseLaplacian, Plane};
+use crate::grid::{InverseLaplacian, Plane, Rows, map_rows, vectorised};
+use crate::linalg::vector::largest;
 
-/// `ρ_max`: a weight from which on the minimiser is the blank image.
+impl Problem<'_> {
+    pub fn find_top(&self) -> Top {
+        let find = || {
+            Top::find(
+                &*self.observed,
+                self.holes.as_deref(),
+                &self.loss,
+                self.model,
+            )
+        };
+        self.top.unwrap_or_else(find)
+    }
+}
+
+impl Top {
+    pub(super) fn find(
+        observed: &dyn Rows,
+        holes: Option<&Holes>,
+        loss: &Loss,
+        model: Model,
+    ) -> Self {
+        let mut plane = Plane::of_rows(observed);
+        if holes.is_some() || !loss.is_squared_distance() {
+            let blank = Blank::new(loss, || holes::data(&plane, holes));
+            let (level, rho_max) = (blank.level, blank.weight(&plane, holes, model));
+            return Self { level, rho_max };
+        }
+        // The gradient is `w` but for its sign and a constant, so one plane does for both. Taking
+        // off a pixel's value leaves a constant plane exactly 0.
+        let first = plane[(0, 0)];
+        plane.for_each_row(|_, row| row.iter_mut().for_each(|w| *w -= first));
+        Self {
+            level: first + plane.mean(),
+            rho_max: largest_flow(plane, model),
+        }
+    }
+}
+
+/// The largest pixel of the flow `D L⁺ ∇f`, which balances the loss's gradient.
 ///
-/// Missing pixels are bridged as masked ones are, so with them it is an estimate.
-pub(crate) fn rho_max(problem: &Problem) -> f64 {
-    let (observed, holes) = (&problem.observed, problem.holes.as_deref());
-    let blank = Blank::new(&problem.loss, || holes::data(observed, holes));
-    blank.weight(observed, holes, problem.model)
+/// For the lasso that flow is the only candidate, so this is its first knot. The other models may
+/// use any flow with the same divergence, and so can stay blank somewhat below it.
+fn largest_flow(gradient: Plane, model: Model) -> f64 {
+    let ([width, height], mut potential) = (gradient.size(), gradient);
+    InverseLaplacian::new(width, height, &[0.0]).solve(&mut potential);
+    let largest_in_row = |y: usize, sizes: &mut [f64]| {
+        let (row, below) = (potential.row(y), potential.row((y + 1).min(height - 1)));
+        vectorised(
+            #[inline(always)]
+            || {
+                sizes[width - 1] = (below[width - 1] - row[width - 1]).abs();
+                for (size, (pair, below)) in sizes.iter_mut().zip(row.windows(2).zip(below)) {
+                    *size = model.dual_norm([pair[1] - pair[0], below - pair[0]]);
+                }
+                largest(sizes)
+            },
+        )
+    };
+    largest(&map_rows([width, height], &largest_in_row))
 }
 
 impl Loss {
@@ -66,24 +117,9 @@ impl<'a> Blank<'a> {
         self.loss.adjoint(slopes)
     }
 
-    /// The largest pixel of the flow `D L⁺ ∇f`, which balances the gradient.
-    ///
-    /// For the lasso that flow is the only candidate, so this is its first knot. The other models
-    /// may use any flow with the same divergence, and so can stay blank somewhat below it.
+    /// The weight from which on it is the minimiser.
     pub fn weight(&self, observed: &Plane, holes: Option<&Holes>, model: Model) -> f64 {
-        let (width, height) = (observed.width(), observed.height());
-        let mut potential = self.gradient(observed, holes);
-        InverseLaplacian::new(width, height, &[0.0]).solve(&mut potential);
-        let largest_in_row = |y: usize| {
-            let (row, below) = (potential.row(y), potential.row((y + 1).min(height - 1)));
-            let flow = |x: usize| [row[(x + 1).min(width - 1)] - row[x], below[x] - row[x]];
-            let sizes = (0..width).map(|x| model.dual_norm(flow(x)));
-            sizes.fold(0.0, f64::max)
-        };
-        (0..height)
-            .into_par_iter()
-            .map(largest_in_row)
-            .reduce(|| 0.0, f64::max)
+        largest_flow(self.gradient(observed, holes), model)
     }
 }
 

@@ -8,27 +8,37 @@ mod monitor;
 mod problem;
 mod tv;
 
-pub(crate) use blank::rho_max;
 pub(crate) use loss::Loss;
 pub use loss::Noise;
 pub(crate) use monitor::Monitor;
 pub use monitor::Progress;
 pub use problem::Model;
-pub(crate) use problem::Problem;
+pub(crate) use problem::{Problem, Top};
 pub(crate) use tv::{Source, Volume, VolumePath};
 
 use serde::Serialize;
 
 use crate::Result;
-use crate::grid::Plane;
+use crate::grid::Rows;
 
 /// A solver that remembers where it stands on the path, so that the next point costs little.
-pub(crate) trait PlanePath: Send {
-    /// The minimiser at `rho`, to an RMS distance of `tolerance`.
+pub(crate) trait PlanePath: Send + Sync {
+    /// Moves to the minimiser at `rho`, to an RMS distance of `tolerance`.
     ///
     /// `rho` is finite, not negative, and no larger than in the call before. The only error is
     /// a cancellation; a missed tolerance is told by [`Estimate::converged`].
     fn descend(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<Estimate>;
+
+    /// The minimiser that the last call of [`PlanePath::descend`] reached, if it succeeded.
+    fn image(&self) -> &dyn Rows;
+
+    /// Whether the next weight is found sooner from here than by a new solver.
+    fn gains_by_warm_start(&self) -> bool {
+        true
+    }
+
+    /// Frees what it can but the image. The walk cannot go on afterwards.
+    fn finish(&mut self) {}
 
     /// The knots passed so far, in falling order of ρ.
     fn knots(&self) -> &[Knot] {
@@ -37,17 +47,16 @@ pub(crate) trait PlanePath: Send {
 }
 
 /// Stands at the top of the path of `problem`.
-pub(crate) fn follow(problem: Problem) -> Result<Box<dyn PlanePath>> {
+pub(crate) fn follow(problem: Problem<'_>) -> Box<dyn PlanePath + '_> {
     match problem.model {
         Model::Lasso => lasso::follow(problem),
-        Model::Tv | Model::Isotropic => Ok(tv::follow(problem)),
+        Model::Tv | Model::Isotropic => tv::follow(problem),
     }
 }
 
-/// One point of a plane's path.
-#[derive(Clone, Debug)]
+/// What is known of one point of a plane's path.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Estimate {
-    pub image: Plane,
     pub objective: f64,
     /// A proven RMS distance from the exact minimiser, where the loss gives one.
     pub error_bound: Option<f64>,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::Loss;
-use crate::grid::Plane;
+use crate::grid::Rows;
 use crate::grid::holes::Holes;
 use crate::{Error, Result};
 
@@ -41,6 +41,7 @@ impl Model {
     }
 
     /// The least weight at which the dual problem allows this flow out of one pixel.
+    #[inline(always)]
     pub(super) fn dual_norm<const AXES: usize>(self, flow: [f64; AXES]) -> f64 {
         match self {
             Self::Isotropic => flow.into_iter().fold(0.0, f64::hypot),
@@ -48,36 +49,50 @@ impl Model {
         }
     }
 
-    /// The peak memory of a solve, with room to spare over that measured on 12 megapixels in colour.
+    /// The peak memory of a solve beside the picture's own: the solver of one plane, and the
+    /// results of two others in double precision. It is counted from the planes that each holds.
     pub(crate) fn bytes_per_pixel(self, loss: &Loss) -> u64 {
         match self {
-            Self::Tv | Self::Isotropic if loss.is_squared_distance() => 52,
-            _ => 200,
+            Self::Tv | Self::Isotropic if loss.is_squared_distance() => 36,
+            Self::Lasso if loss.is_squared_distance() => 60,
+            _ => 120,
         }
     }
 }
 
+/// Where a path starts.
+#[derive(Clone, Copy)]
+pub(crate) struct Top {
+    /// The value of the blank image.
+    pub level: f64,
+    /// `ρ_max`: a weight from which on the minimiser is blank. Missing pixels are bridged as masked
+    /// ones are, so with them it is an estimate.
+    pub rho_max: f64,
+}
+
 /// One plane's problem.
-#[derive(Clone, Debug)]
-pub(crate) struct Problem {
+pub(crate) struct Problem<'a> {
     /// The input `w`. Every value is finite, and those in holes are within the range of the data.
-    pub observed: Plane,
+    pub observed: Box<dyn Rows + 'a>,
     pub holes: Option<Arc<Holes>>,
     pub model: Model,
     pub loss: Loss,
+    /// The top of the path, if it is known already.
+    pub top: Option<Top>,
     /// How many knots the lasso may trace; `None` chooses from the plane's size.
     pub max_knots: Option<usize>,
     /// Where the lasso's tracer starts; `None` is the blank image.
     pub start: Option<f64>,
 }
 
-impl Problem {
-    pub fn new(observed: Plane, model: Model, loss: Loss) -> Self {
+impl<'a> Problem<'a> {
+    pub fn new(observed: Box<dyn Rows + 'a>, model: Model, loss: Loss) -> Self {
         Self {
             observed,
             holes: None,
             model,
             loss,
+            top: None,
             max_knots: None,
             start: None,
         }

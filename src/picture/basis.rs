@@ -1,14 +1,11 @@
 //! The planes that a colour picture is denoised in.
 //!
-//! These conversions are part of every solve, so each is one parallel, vectorised pass.
+//! These conversions are part of every solve, so they go row by row, in vector instructions.
 
 use super::runs::for_each_run;
 use super::samples::{Sample, typed};
 use super::{Depth, Picture};
-use crate::grid::{Plane, vectorised};
-
-/// Pixels in one parallel task: enough that handing it over costs little.
-const TASK: usize = 1 << 15;
+use crate::grid::{Plane, Rows, TASK_PIXELS, vectorised};
 
 /// How a colour picture is split into planes, each of which is denoised alone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -52,36 +49,58 @@ impl ColorSpace {
     }
 }
 
+/// One plane of a picture, read from its samples whenever it is needed.
+pub(super) struct Channel<'a> {
+    pub picture: &'a Picture,
+    pub space: ColorSpace,
+    pub index: usize,
+}
+
+impl Rows for Channel<'_> {
+    fn size(&self) -> [usize; 2] {
+        [self.picture.width, self.picture.height]
+    }
+
+    fn read(&self, y: usize, out: &mut [f64]) {
+        let (channels, analysis) = (self.picture.channels, self.space.analysis(self.index));
+        let start = y * out.len() * channels;
+        typed!(&self.picture.samples, samples => match channels {
+            1 => read_grey(&samples[start..], out),
+            _ => read_colour(&samples[start..], analysis, out),
+        });
+    }
+}
+
 impl Picture {
     /// Plane number `index` in `space`. A grey picture has one plane, whatever the space.
     ///
     /// Transparent pixels show their visible stand-ins, so their own colour reaches no solver.
     pub(crate) fn plane(&self, space: ColorSpace, index: usize) -> Plane {
-        let mut values = vec![0.0; self.width * self.height];
-        typed!(&self.samples, samples => match self.channels {
-            1 => read_grey(samples, &mut values),
-            _ => read_colour(samples, space.analysis(index), &mut values),
+        let picture = self;
+        let mut plane: Plane = Plane::of_rows(&Channel {
+            picture,
+            space,
+            index,
         });
+        let values = plane.values_mut();
         for (hidden, visible) in self.stand_ins() {
             values[hidden] = values[visible];
         }
-        Plane::new(self.width, self.height, values)
+        plane
     }
 
     /// This picture with its colour replaced by `planes`, at `depth` or else its own.
     /// Transparent pixels keep their colour.
     pub(crate) fn with_planes(
         &self,
-        planes: &[Plane],
+        planes: &[impl Rows],
         space: ColorSpace,
         depth: Option<Depth>,
     ) -> Self {
         let mut samples = self.samples.zeros(self.samples.count(), depth);
+        let planes: Vec<_> = planes.iter().map(|plane| plane as &dyn Rows).collect();
         typed!(&mut samples, samples => {
-            match planes {
-                [grey] => write_grey(grey.values(), samples),
-                _ => write_colour([0, 1, 2].map(|c| planes[c].values()), space, samples),
-            }
+            write_planes(&planes, space, samples);
             for (hidden, _) in self.stand_ins() {
                 let first = hidden * self.channels;
                 for (index, sample) in (first..).zip(&mut samples[first..][..self.channels]) {
@@ -106,17 +125,15 @@ impl Picture {
 }
 
 /// Sets each of `to` to the `kernel` of its partner in `from`.
-fn convert<A: Sync, B: Sample>(from: &[A], to: &mut [B], kernel: impl Fn(&A) -> B + Sync + Copy) {
-    for_each_run(to, TASK, |start, to| {
-        vectorised(
-            #[inline(always)]
-            move || {
-                for (to, from) in to.iter_mut().zip(&from[start..]) {
-                    *to = kernel(from);
-                }
-            },
-        );
-    });
+fn convert<A, B>(from: &[A], to: &mut [B], kernel: impl Fn(&A) -> B) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            for (to, from) in to.iter_mut().zip(from) {
+                *to = kernel(from);
+            }
+        },
+    );
 }
 
 fn read_grey<T: Sample>(samples: &[T], values: &mut [f64]) {
@@ -130,25 +147,34 @@ fn read_colour<T: Sample>(samples: &[T], (weights, divisor): ([f64; 3], f64), va
     });
 }
 
-fn write_grey<T: Sample>(values: &[f64], samples: &mut [T]) {
-    convert(values, samples, |&value| T::from_value(value));
+fn write_planes<T: Sample>(planes: &[&dyn Rows], space: ColorSpace, samples: &mut [T]) {
+    let width = planes[0].size()[0];
+    let length = width * planes.len();
+    for_each_run(
+        samples,
+        length * TASK_PIXELS.div_ceil(width),
+        |start, band| {
+            let mut rows = vec![vec![0.0; width]; planes.len()];
+            for (y, samples) in (start / length..).zip(band.chunks_mut(length)) {
+                (planes.iter().zip(&mut rows)).for_each(|(plane, row)| plane.read(y, row));
+                match &rows[..] {
+                    [a, b, c] => write_colour([a, b, c], space, samples),
+                    grey => convert(&grey[0], samples, |&value| T::from_value(value)),
+                }
+            }
+        },
+    );
 }
 
-fn write_colour<T: Sample>(planes: [&[f64]; 3], space: ColorSpace, samples: &mut [T]) {
-    for_each_run(
-        samples.as_chunks_mut().0,
-        TASK,
-        |start, pixels: &mut [[T; 3]]| {
-            let [a, b, c] = planes.map(|plane| &plane[start..]);
-            vectorised(
-                #[inline(always)]
-                move || {
-                    for (((pixel, &a), &b), &c) in pixels.iter_mut().zip(a).zip(b).zip(c) {
-                        let [r, g, b] = space.synthesis([a, b, c]);
-                        *pixel = [T::from_value(r), T::from_value(g), T::from_value(b)];
-                    }
-                },
-            );
+fn write_colour<T: Sample>([a, b, c]: [&[f64]; 3], space: ColorSpace, samples: &mut [T]) {
+    let pixels = samples.as_chunks_mut().0;
+    vectorised(
+        #[inline(always)]
+        move || {
+            for (((pixel, &a), &b), &c) in pixels.iter_mut().zip(a).zip(b).zip(c) {
+                let [r, g, b] = space.synthesis([a, b, c]);
+                *pixel = [T::from_value(r), T::from_value(g), T::from_value(b)];
+            }
         },
     );
 }
@@ -167,7 +193,7 @@ fn extremes<T: Sample>(samples: &[T]) -> (f64, f64) {
     /// Running extremes kept side by side, so that floats vectorise too.
     const LANES: usize = 32;
     /// Samples in one task. Comparing them is quicker than converting them.
-    const SHARE: usize = 16 * TASK;
+    const SHARE: usize = 16 * TASK_PIXELS;
     let of_task = |samples: &[T]| {
         let (groups, rest) = samples.as_chunks::<LANES>();
         let (mut lows, mut highs) = ([samples[0]; LANES], [samples[0]; LANES]);

@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use bytemuck::cast_slice_mut;
 
+use super::basis::Channel;
 use super::samples::{Sample, typed};
 use super::{ColorSpace, Depth, Picture, Samples};
 use crate::grid::holes::{Holes, Role};
-use crate::grid::{Plane, vectorised};
+use crate::grid::{Plane, Rows, vectorised};
 use crate::{Error, Result};
 
 /// Programs write the largest 32-bit float in place of an infinity, rounded in various ways.
@@ -177,6 +178,19 @@ impl<'a> Observed<'a> {
         plane
     }
 
+    /// The same plane, without a copy of it unless there is something to fill.
+    pub fn rows(&self, space: ColorSpace, index: usize) -> Box<dyn Rows + '_> {
+        let picture = &*self.picture;
+        match self.holes.is_none() && picture.stand_ins().next().is_none() {
+            true => Box::new(Channel {
+                picture,
+                space,
+                index,
+            }),
+            false => Box::new(self.plane(space, index)),
+        }
+    }
+
     /// The least and the greatest sample of the data, or zeros if there is none.
     pub fn range(&self) -> (f64, f64) {
         match &self.holes {
@@ -207,7 +221,7 @@ impl<'a> Observed<'a> {
     /// keep their samples, and no other takes a level that stands for "no data".
     pub fn with_planes(
         &self,
-        planes: &[Plane],
+        planes: &[impl Rows],
         space: ColorSpace,
         depth: Option<Depth>,
     ) -> Picture {

@@ -147,12 +147,12 @@ impl<'a> RiskEstimator<'a> {
             let volume = subject.volume(pages, patch, input);
             return Ok(Box::new(VolumePath::new(volume, 0..pages.len())));
         }
-        let observed = patch.inputs[input].clone();
-        path::follow(Problem {
+        let observed = Box::new(&patch.inputs[input]);
+        Ok(path::follow(Problem {
             holes: pages[0].holes().cloned(),
             max_knots: Some(0),
             ..Problem::new(observed, subject.model, subject.loss.clone())
-        })
+        }))
     }
 
     fn risk(
@@ -163,7 +163,8 @@ impl<'a> RiskEstimator<'a> {
     ) -> Result<f64> {
         let fit = |path: &mut dyn PlanePath| -> Result<Plane> {
             let rho = (patch.weight * rho).min(f64::MAX);
-            let image = path.descend(rho, patch.tolerance, Monitor::SILENT)?.image;
+            path.descend(rho, patch.tolerance, Monitor::SILENT)?;
+            let image = Plane::of_rows(path.image());
             Ok(self.subject.loss.blurred(&image).into_owned())
         };
         let [plain, perturbed] = paths;

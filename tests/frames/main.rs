@@ -6,6 +6,7 @@ mod chromium;
 #[cfg(feature = "cli")]
 mod command;
 mod folder;
+mod large;
 #[cfg(all(feature = "cli", unix))]
 mod page;
 

@@ -103,9 +103,8 @@ impl Certificate {
         self.gain * (self.sensitivity[0] * rounding + (self.sensitivity[1] * rounding).sqrt())
     }
 
-    pub fn estimate(&self, image: Plane, converged: bool, method: Method) -> Estimate {
+    pub fn estimate(&self, converged: bool, method: Method) -> Estimate {
         Estimate {
-            image,
             objective: self.objective,
             error_bound: self.proves.then(|| self.error()),
             converged,

@@ -1,9 +1,9 @@
 //! The two ends of the path, which need no solver.
 
-use super::Lasso;
 use super::edges::Edges;
+use super::{Data, Lasso};
 use crate::grid::Plane;
-use crate::path::{Estimate, Method, Problem};
+use crate::path::{Estimate, Method};
 
 /// A weight below this share of the plane's contrast is lost in the rounding of the pixels.
 const LEAST_WEIGHT: f64 = 1e-11;
@@ -24,8 +24,8 @@ impl Lasso {
     }
 
     /// The top of the path.
-    pub(super) fn blank(&self) -> Estimate {
-        let Problem { observed, loss, .. } = &self.problem;
+    pub(super) fn blank(&self) -> (Plane, Estimate) {
+        let Data { observed, loss, .. } = &self.problem;
         let constant = observed.values().iter().all(|&w| w == observed.values()[0]);
         let image = if constant {
             observed.clone()
@@ -41,23 +41,34 @@ impl Lasso {
     }
 
     /// The bottom of the path. No pixel of the minimiser is further from the input than `|Lφ| ≤ 4ρ`.
-    pub(super) fn input(&self, rho: f64, tolerance: f64, method: Method) -> Estimate {
+    pub(super) fn input(&self, rho: f64, tolerance: f64, method: Method) -> (Plane, Estimate) {
         let observed = &self.problem.observed;
         let length: f64 = Edges::of(observed).values().iter().map(|x| x.abs()).sum();
-        Estimate {
-            converged: !self.problem.loss.proves_distance() || 4.0 * rho <= tolerance,
-            ..self.closed_form(observed.clone(), rho * length, 4.0 * rho, method)
-        }
+        let (image, estimate) = self.closed_form(observed.clone(), rho * length, 4.0 * rho, method);
+        let converged = !self.problem.loss.proves_distance() || 4.0 * rho <= tolerance;
+        (
+            image,
+            Estimate {
+                converged,
+                ..estimate
+            },
+        )
     }
 
-    fn closed_form(&self, image: Plane, penalty: f64, distance: f64, method: Method) -> Estimate {
-        let Problem { observed, loss, .. } = &self.problem;
-        Estimate {
+    fn closed_form(
+        &self,
+        image: Plane,
+        penalty: f64,
+        distance: f64,
+        method: Method,
+    ) -> (Plane, Estimate) {
+        let Data { observed, loss, .. } = &self.problem;
+        let estimate = Estimate {
             objective: loss.value(observed, &image) + penalty,
-            image,
             error_bound: loss.proves_distance().then_some(distance),
             converged: true,
             method,
-        }
+        };
+        (image, estimate)
     }
 }

@@ -13,8 +13,9 @@ mod fixed;
 mod tests;
 mod tracer;
 
-use super::{Estimate, Knot, Method, Monitor, PlanePath, Problem};
+use super::{Estimate, Knot, Loss, Method, Monitor, PlanePath, Problem};
 use crate::Result;
+use crate::grid::{Plane, Rows};
 use fixed::{Solver, Task};
 use tracer::Tracer;
 
@@ -24,12 +25,21 @@ const WARM_START_TOLERANCES: [f64; 2] = [1e-2, 1e-4];
 /// The share of a call's progress that a whole budget of knots stands for.
 const SHARE_OF_TRACING: f64 = 0.75;
 
-pub(super) fn follow(problem: Problem) -> Result<Box<dyn PlanePath>> {
-    Ok(Box::new(Lasso::new(problem)))
+pub(super) fn follow(problem: Problem) -> Box<dyn PlanePath> {
+    Box::new(Lasso::new(problem))
+}
+
+/// The input, and the loss that measures the distance from it.
+#[derive(Debug)]
+struct Data {
+    observed: Plane,
+    loss: Loss,
 }
 
 struct Lasso {
-    problem: Problem,
+    problem: Data,
+    /// The minimiser at the last weight.
+    image: Option<Plane>,
     rho_max: f64,
     /// The plane's standard deviation.
     contrast: f64,
@@ -51,6 +61,53 @@ enum Mode {
 
 impl PlanePath for Lasso {
     fn descend(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<Estimate> {
+        self.image = None;
+        let (image, estimate) = self.solve(rho, tolerance, monitor)?;
+        self.image = Some(image);
+        Ok(estimate)
+    }
+
+    fn image(&self) -> &dyn Rows {
+        self.image.as_ref().unwrap_or(&self.problem.observed)
+    }
+
+    fn finish(&mut self) {
+        (self.mode, self.solver) = (Mode::Iterating, Solver::default());
+    }
+
+    fn knots(&self) -> &[Knot] {
+        &self.knots
+    }
+}
+
+impl Lasso {
+    fn new(problem: Problem) -> Self {
+        let (rho_max, loss) = (problem.find_top().rho_max, problem.loss);
+        let observed: Plane = Plane::of_rows(&*problem.observed);
+        let mean = observed.mean();
+        let squares: f64 = observed.values().iter().map(|w| (w - mean).powi(2)).sum();
+        let budget = problem
+            .max_knots
+            .unwrap_or(budget::knots(observed.pixels(), &loss));
+        Self {
+            contrast: (squares / observed.pixels() as f64)
+                .sqrt()
+                .max(f64::MIN_POSITIVE),
+            mode: match budget {
+                0 => Mode::Iterating,
+                _ => Mode::Waiting(problem.start.map_or(rho_max, |start| start.min(rho_max))),
+            },
+            problem: Data { observed, loss },
+            image: None,
+            rho_max,
+            budget,
+            knots: Vec::new(),
+            solver: Solver::default(),
+            traced: 0.0,
+        }
+    }
+
+    fn solve(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<(Plane, Estimate)> {
         if rho >= self.rho_max {
             return Ok(self.blank());
         }
@@ -64,43 +121,13 @@ impl PlanePath for Lasso {
                 self.mode = tracer.map_or(Mode::Iterating, Mode::Tracing);
             }
             match self.trace(rho, tolerance, monitor)? {
-                Some(estimate) => Ok(estimate),
+                Some(point) => Ok(point),
                 None if self.is_negligible(rho) => {
                     Ok(self.input(rho, tolerance, Method::Iterative))
                 }
                 None => self.iterate(rho, tolerance, 1.0 - self.traced, monitor),
             }
         })
-    }
-
-    fn knots(&self) -> &[Knot] {
-        &self.knots
-    }
-}
-
-impl Lasso {
-    fn new(problem: Problem) -> Self {
-        let Problem { observed, loss, .. } = &problem;
-        let (rho_max, mean) = (super::rho_max(&problem), observed.mean());
-        let squares: f64 = observed.values().iter().map(|w| (w - mean).powi(2)).sum();
-        let budget = problem
-            .max_knots
-            .unwrap_or(budget::knots(observed.pixels(), loss));
-        Self {
-            contrast: (squares / observed.pixels() as f64)
-                .sqrt()
-                .max(f64::MIN_POSITIVE),
-            mode: match budget {
-                0 => Mode::Iterating,
-                _ => Mode::Waiting(problem.start.map_or(rho_max, |start| start.min(rho_max))),
-            },
-            problem,
-            rho_max,
-            budget,
-            knots: Vec::new(),
-            solver: Solver::default(),
-            traced: 0.0,
-        }
     }
 
     /// Puts a tracer on the path at `start`, unless the support there is beyond the budget.
@@ -124,7 +151,12 @@ impl Lasso {
     }
 
     /// Traces down to `rho`. If the tracer cannot get there, it hands its point to the solver.
-    fn trace(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<Option<Estimate>> {
+    fn trace(
+        &mut self,
+        rho: f64,
+        tolerance: f64,
+        monitor: Monitor,
+    ) -> Result<Option<(Plane, Estimate)>> {
         let negligible = self.is_negligible(rho);
         let Mode::Tracing(tracer) = &mut self.mode else {
             return Ok(None);
@@ -143,7 +175,7 @@ impl Lasso {
         }
         match course.and_then(|()| tracer.estimate(tolerance)) {
             Ok(_) if negligible => return Ok(Some(self.input(rho, tolerance, Method::Knots))),
-            Ok(estimate) if estimate.converged => return Ok(Some(estimate)),
+            Ok(point) if point.1.converged => return Ok(Some(point)),
             _ => self.solver = Solver::starting_at(tracer.coefficients(), tracer.shares()),
         }
         self.mode = Mode::Iterating;
@@ -157,7 +189,7 @@ impl Lasso {
         tolerance: f64,
         share: f64,
         monitor: Monitor,
-    ) -> Result<Estimate> {
+    ) -> Result<(Plane, Estimate)> {
         let task = Task {
             observed: &self.problem.observed,
             loss: &self.problem.loss,

@@ -50,14 +50,27 @@ fn lasso(observed: &Plane, loss: &Loss, max_knots: usize, start: Option<f64>) ->
     Lasso::new(Problem {
         max_knots: Some(max_knots),
         start,
-        ..Problem::new(observed.clone(), Model::Lasso, loss.clone())
+        ..Problem::new(Box::new(observed), Model::Lasso, loss.clone())
     })
 }
 
-fn at(lasso: &mut Lasso, rho: f64, tolerance: f64) -> Estimate {
+/// An image, and what the solver says of it.
+struct Found {
+    image: Plane,
+    objective: f64,
+    error_bound: Option<f64>,
+    method: Method,
+}
+
+fn at(lasso: &mut Lasso, rho: f64, tolerance: f64) -> Found {
     let estimate = lasso.descend(rho, tolerance, Monitor::SILENT).unwrap();
     assert!(estimate.converged, "at ρ = {rho} of {:?}", lasso.problem);
-    estimate
+    Found {
+        image: Plane::of_rows(lasso.image()),
+        objective: estimate.objective,
+        error_bound: estimate.error_bound,
+        method: estimate.method,
+    }
 }
 
 fn distance(a: &Plane, b: &Plane) -> f64 {

@@ -5,9 +5,9 @@ use std::ops::{Deref, DerefMut};
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use memmap2::MmapMut;
 
-use super::lanes::{LANES, Lanes};
+use crate::grid::CACHE_LINE;
+use crate::grid::lanes::{LANES, Lanes};
 
-pub(super) const CACHE_LINE: usize = 64;
 /// From this size on, huge pages save more in page faults than they waste at the ends.
 const HUGE_BYTES: usize = 8 << 20;
 

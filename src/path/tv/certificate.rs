@@ -7,9 +7,10 @@ use rayon::prelude::*;
 
 use super::engine::Engine;
 use super::input::Input;
-use super::marks::mark_missing;
+use super::marks::{mark, mark_missing};
 use super::norm::Norm;
 use super::optimality::{Distance, Measure, Row, Sums, measure_slack};
+use super::result::{Projection, Restored};
 use super::terraces::Terraces;
 use crate::grid::{Plane, vectorised};
 use crate::path::Loss;
@@ -19,7 +20,7 @@ const BAND: usize = 32;
 
 /// An engine's state at a weight. All is on the engines' scale.
 pub(super) struct Candidate<'a> {
-    pub input: &'a Input,
+    pub input: &'a Input<'a>,
     pub loss: &'a Loss,
     pub engine: &'a dyn Engine,
     pub rho: f64,
@@ -36,8 +37,14 @@ impl Candidate<'_> {
             rho: self.rho,
         };
         let gradient = loss.blur.as_ref().map(|_| {
-            let image = input.restore(self.engine, loss.domain());
-            loss.gradient(&input.plane, &image)
+            let (engine, range) = (self.engine, loss.domain());
+            let projection = Projection { shift: 0.0, range };
+            let image = Plane::of_rows(&Restored {
+                input,
+                engine,
+                projection,
+            });
+            loss.gradient(&Plane::of_rows(&*input.observed), &image)
         });
         let sum_band = |top| {
             vectorised(
@@ -81,7 +88,10 @@ impl Candidate<'_> {
             }
             match gradient {
                 Some(gradient) => data.copy_from_slice(gradient.row(y)),
-                None => self.input.read_marked(y, &mut data),
+                None => {
+                    self.input.read_wide(y, &mut data);
+                    mark(&mut data, self.input.roles(y));
+                }
             }
             let row = Row {
                 image: &row.image,

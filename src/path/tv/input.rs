@@ -2,29 +2,26 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::engine::Engine;
-use super::marks::mark;
-use super::norm::within;
 use super::scale::{Scale, Summary};
 use crate::grid::holes::{Holes, Role};
-use crate::grid::{Plane, Real};
+use crate::grid::{Real, Rows, convert, map_rows, vectorised};
 use crate::path::Noise;
 
 /// The input `w`.
-pub(super) struct Input {
-    pub plane: Plane,
+pub(super) struct Input<'a> {
+    pub observed: Box<dyn Rows + 'a>,
     pub holes: Option<Arc<Holes>>,
     pub scale: Scale,
     /// The least weight at which the image might be blank, for the squared distance.
     pub least_blank_weight: f64,
 }
 
-impl Input {
-    pub fn new(plane: Plane, holes: Option<Arc<Holes>>, noise: Noise) -> Self {
-        let rows = plane.values().par_chunks(plane.width());
-        let rows: Vec<_> = rows.map(Summary::of).collect();
+impl<'a> Input<'a> {
+    pub fn new(observed: Box<dyn Rows + 'a>, holes: Option<Arc<Holes>>, noise: Noise) -> Self {
+        let rows = map_rows(observed.size(), &|y, row| {
+            observed.read(y, row);
+            Summary::of(row)
+        });
         let summary = rows.iter().copied().fold(Summary::EMPTY, Summary::join);
 
         // To blank the image, the edges around any set of pixels must carry off its excess over the
@@ -37,18 +34,18 @@ impl Input {
         }
         Self {
             scale: Scale::new(noise, summary.with_holes(holes.as_deref())),
-            plane,
+            observed,
             holes,
             least_blank_weight,
         }
     }
 
     pub fn width(&self) -> usize {
-        self.plane.width()
+        self.observed.size()[0]
     }
 
     pub fn height(&self) -> usize {
-        self.plane.height()
+        self.observed.size()[1]
     }
 
     /// The roles of the pixels in row `y`. It is empty if the plane has no holes.
@@ -57,32 +54,20 @@ impl Input {
         (self.holes.as_ref()).map_or(&[], |holes| holes.roles().row(y))
     }
 
-    /// Copies out row `y` from column `left` on, on the engines' scale.
-    #[inline(always)]
-    pub fn read<T: Real>(&self, left: usize, y: usize, out: &mut [T]) {
+    /// Copies out row `y` on the engines' scale.
+    pub fn read_wide(&self, y: usize, out: &mut [f64]) {
         let (origin, factor) = (self.scale.origin, self.scale.unit.recip());
-        for (out, value) in out.iter_mut().zip(&self.plane.row(y)[left..]) {
-            *out = T::of((value - origin) * factor);
-        }
+        self.observed.read(y, out);
+        vectorised(
+            #[inline(always)]
+            || out.iter_mut().for_each(|w| *w = (*w - origin) * factor),
+        );
     }
 
-    /// The same for a whole row, with its holes [`mark`]ed.
-    #[inline(always)]
-    pub fn read_marked<T: Real>(&self, y: usize, out: &mut [T]) {
-        self.read(0, y, out);
-        mark(out, self.roles(y));
-    }
-
-    /// The engine's image on the input's scale, cut off at the ends of `range`.
-    pub fn restore(&self, engine: &dyn Engine, range: [f64; 2]) -> Plane {
-        let mut image = Plane::filled(self.width(), self.height(), 0.0);
-        let Scale { origin, unit, .. } = self.scale;
-        let rows = image.values_mut().par_chunks_mut(self.width()).enumerate();
-        rows.for_each(|(y, row)| {
-            engine.image(y, row);
-            row.iter_mut()
-                .for_each(|value| *value = within(origin + unit * *value, range));
-        });
-        image
+    /// The same in any precision. `out` may be longer than a row.
+    pub fn read<T: Real>(&self, y: usize, out: &mut [T]) {
+        let mut row = vec![0.0; self.width()];
+        self.read_wide(y, &mut row);
+        convert(&row, out);
     }
 }

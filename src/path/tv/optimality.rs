@@ -17,10 +17,10 @@
 
 use std::mem::take;
 
-use super::lanes::sum;
 use super::marks::{is_data, is_masked, is_missing};
 use super::norm::{Norm, ROUNDING, larger};
 use super::scale::Scale;
+use crate::grid::lanes::sum;
 use crate::grid::vectorised;
 use crate::path::Loss;
 use crate::path::loss::{Term, with_term};

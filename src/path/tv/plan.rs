@@ -1,37 +1,48 @@
 //! Which engines to try for a problem, and in what order.
+//!
+//! Costs and counts of steps were measured on Kodak photos with noise of σ = 0.1.
 
 use super::norm::Norm;
+use super::scale::Summary;
 use crate::path::Loss;
 
 /// The distance down to which single precision is tried. It may stall sooner, and then hands over.
-const SINGLE_REACH: f64 = 1e-5;
+const LEAST_SINGLE_GOAL: f64 = 1e-5;
 /// The same for the chains. They converge so fast that a hand-over would save nothing.
-const CHAINS_SINGLE_REACH: f64 = 1e-4;
-/// The primal-dual steps that cost as much as a whole solve by chains.
-const CHAINS_COST: f64 = 100.0;
-/// The same for the spectral engine, at the default tolerance.
-const SPECTRAL_COST: f64 = 4500.0;
-/// The paces of primal-dual steps that a loss other than squares is given, before the spectral engine takes over.
-const LOCAL_PACES: usize = 48;
-/// From this weight on they will not finish, and get just enough paces to bring down bright spots.
-const HEAVY_WEIGHT: (f64, usize) = (3.0, 8);
-/// A stall is expected in single precision, and costs only a hand-over.
-const SINGLE_PATIENCE: usize = 8;
-/// In double precision it may end the solve, so it must be no mere lull.
-const DOUBLE_PATIENCE: usize = 128;
-/// The chains make steadier progress than the others, so they are given up this many times sooner.
-const CHAINS_HASTE: usize = 4;
-/// The paces that end any solve, however steady its progress.
-const MAX_PACES: usize = 1 << 16;
-/// The primal-dual steps for each unit of weight, on a noisy photo at the default tolerance.
-const STEPS_PER_WEIGHT: f64 = 1300.0;
+const LEAST_SINGLE_CHAINS_GOAL: f64 = 1e-4;
 /// The default tolerance, on the engines' scale.
 const USUAL_TOLERANCE: f64 = 1.0 / 512.0;
+/// The primal-dual steps that a photo takes for each unit of weight, at that tolerance.
+const STEPS_PER_WEIGHT: f64 = 1300.0;
+/// The predicted primal-dual steps from which the chains are quicker than that method.
+const CHAINS_BEAT_PRIMAL_DUAL: f64 = 100.0;
+/// Those from which they are quicker than SOR.
+const CHAINS_BEAT_SOR: f64 = 160.0;
+/// Those from which the spectral engine is quicker, at the default tolerance.
+const SPECTRAL_BEATS_PRIMAL_DUAL: f64 = 4500.0;
+/// The sweeps after which SOR hands over, because its flat regions are far wider than a photo's.
+const MAX_SOR_STEPS: usize = 512;
+/// The steps that a local method is given for a loss that is not quadratic, before the spectral
+/// engine takes over.
+const MAX_LOCAL_STEPS: usize = 1536;
+/// From this weight on it will not finish, and gets just enough steps to bring down bright spots.
+const HEAVY_WEIGHT: (f64, usize) = (3.0, 256);
+/// Up to this weight, blurred counts are left to their own engine however long it takes.
+const LIGHT_WEIGHT: f64 = 0.5;
+/// A stall is expected in single precision, and costs only a hand-over.
+const SINGLE_PATIENCE: usize = 8;
+/// In double precision it may end the solve, so the test for it begins later.
+const DOUBLE_PATIENCE: usize = 128;
+/// The intervals between checks that end any attempt, however steady its progress.
+const MAX_INTERVALS: usize = 1 << 16;
 
+/// An engine.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
+    Sor,
     Chains,
     PrimalDual,
+    Deconvolution,
     Spectral,
 }
 
@@ -39,9 +50,26 @@ impl Kind {
     /// The distance on a photo falls about like the steps to minus this power.
     pub fn order(self) -> f64 {
         match self {
+            Self::Sor => 1.0,
             Self::Chains => 2.0,
-            Self::PrimalDual | Self::Spectral => 1.5,
+            Self::PrimalDual | Self::Deconvolution | Self::Spectral => 1.5,
         }
+    }
+
+    /// The steps after which an easy problem may be done, and so the first that are worth a check.
+    pub fn interval(self) -> usize {
+        match self {
+            Self::Sor | Self::Chains => 8,
+            Self::PrimalDual | Self::Spectral => 32,
+            // The distance feels little but the stars, and the sky between them needs this long.
+            Self::Deconvolution => 96,
+        }
+    }
+
+    /// The fewest steps from one check to the next, after so many `steps`.
+    pub fn least_round(self, steps: usize) -> usize {
+        // Each round of SOR raises ripples before it damps them, so a short one gains nothing.
+        (self.interval() / 4).max(steps / if self == Self::Sor { 4 } else { 16 })
     }
 }
 
@@ -51,62 +79,80 @@ pub(super) enum Precision {
     Double,
 }
 
-/// An engine's turn. It ends at the goal, at a stall, or after its paces.
+/// One engine's turn. It ends at the goal, at a stall, or after `max_steps`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Stage {
+pub(super) struct Attempt {
     pub kind: Kind,
     pub precision: Precision,
     pub goal: f64,
-    pub paces: usize,
-    /// The paces after which its progress is first noted, to be tested at every doubling.
+    pub max_steps: usize,
+    /// The steps after which its progress is first noted, to be tested at every doubling.
     pub patience: usize,
 }
 
-impl Stage {
+impl Attempt {
     pub fn double(kind: Kind, tolerance: f64) -> Self {
-        Self {
-            kind,
-            precision: Precision::Double,
-            goal: tolerance,
-            paces: MAX_PACES,
-            patience: DOUBLE_PATIENCE,
-        }
+        Self::new(kind, Precision::Double, tolerance, DOUBLE_PATIENCE)
     }
 
     pub fn single(kind: Kind, tolerance: f64) -> Self {
+        let goal = tolerance.max(LEAST_SINGLE_GOAL);
+        Self::new(kind, Precision::Single, goal, SINGLE_PATIENCE)
+    }
+
+    fn new(kind: Kind, precision: Precision, goal: f64, patience: usize) -> Self {
+        // The chains make steadier progress than the others, so a stall shows sooner.
+        let patience = patience / if kind == Kind::Chains { 4 } else { 1 };
         Self {
-            precision: Precision::Single,
-            patience: SINGLE_PATIENCE,
-            ..Self::double(kind, tolerance.max(SINGLE_REACH))
+            kind,
+            precision,
+            goal,
+            max_steps: MAX_INTERVALS * kind.interval(),
+            patience: patience * kind.interval(),
         }
+    }
+
+    fn at_most(self, max_steps: usize) -> Self {
+        Self { max_steps, ..self }
     }
 }
 
-/// The stages that lead to `tolerance`, on the engines' scale. Most solves end in the first.
-pub(super) fn stages<N: Norm>(loss: &Loss, masked: bool, rho: f64, tolerance: f64) -> Vec<Stage> {
-    use Kind::{Chains, PrimalDual, Spectral};
-    let double = |kind| Stage::double(kind, tolerance);
-    let single = |kind| Stage::single(kind, tolerance);
+/// The attempts that extrapolated to `tolerance`, on the engines' scale. Most solves end in the first.
+pub(super) fn attempts<N: Norm>(
+    loss: &Loss,
+    input: &Summary,
+    rho: f64,
+    tolerance: f64,
+) -> Vec<Attempt> {
+    use Kind::{Chains, Deconvolution, PrimalDual, Sor, Spectral};
+    let double = |kind| Attempt::double(kind, tolerance);
+    let single = |kind| Attempt::single(kind, tolerance);
+    let (traits, steps) = (loss.noise.traits(), primal_dual_steps(rho, tolerance));
 
-    // The chains fit every pixel with the same weight, so they take no mask.
-    let suits_chains = loss.is_squared_distance() && N::SEPARABLE && !masked;
-    if suits_chains && local_steps(rho, tolerance) > CHAINS_COST {
-        let hasty = |stage: Stage| Stage {
-            patience: stage.patience / CHAINS_HASTE,
-            ..stage
-        };
-        let first = (tolerance >= CHAINS_SINGLE_REACH).then(|| single(Chains));
-        let chains = first.into_iter().chain([double(Chains)]).map(hasty);
-        // A few Newton steps on each chain come with no proof of convergence. The last stage does.
-        chains.chain([double(Spectral)]).collect()
-    } else if loss.blur.is_none() && !loss.noise.traits().quadratic {
+    // These two fit every pixel with the same weight, so they take no mask.
+    let suits_chains = loss.is_squared_distance() && N::SEPARABLE && input.masked == 0;
+    let suits_sor = suits_chains && input.missing == 0;
+    if suits_sor || (suits_chains && steps > CHAINS_BEAT_PRIMAL_DUAL) {
+        let attempts = [
+            (suits_sor && steps <= CHAINS_BEAT_SOR).then(|| single(Sor).at_most(MAX_SOR_STEPS)),
+            (tolerance >= LEAST_SINGLE_CHAINS_GOAL).then(|| single(Chains)),
+            Some(double(Chains)),
+            // A few Newton steps on each chain come with no proof of convergence. This has one.
+            Some(double(Spectral)),
+        ];
+        attempts.into_iter().flatten().collect()
+    } else if loss.blur.is_some() && traits.counts && rho <= LIGHT_WEIGHT {
+        vec![
+            single(Deconvolution),
+            double(Deconvolution),
+            double(Spectral),
+        ]
+    } else if !traits.quadratic {
         let (heavy, few) = HEAVY_WEIGHT;
-        let local = Stage {
-            paces: if rho > heavy { few } else { LOCAL_PACES },
-            ..single(PrimalDual)
-        };
+        let local = single(loss.blur.as_ref().map_or(PrimalDual, |_| Deconvolution));
+        let local = local.at_most(if rho > heavy { few } else { MAX_LOCAL_STEPS });
         vec![local, single(Spectral), double(Spectral)]
-    } else if loss.blur.is_some() || local_steps(rho, tolerance) > spectral_cost(tolerance) {
+    } else if loss.blur.is_some() || steps > spectral_cost(tolerance) {
         vec![single(Spectral), double(Spectral)]
     } else {
         vec![single(PrimalDual), double(PrimalDual), double(Spectral)]
@@ -114,11 +160,11 @@ pub(super) fn stages<N: Norm>(loss: &Loss, masked: bool, rho: f64, tolerance: f6
 }
 
 /// About how many primal-dual steps a noisy photo takes.
-fn local_steps(rho: f64, tolerance: f64) -> f64 {
+fn primal_dual_steps(rho: f64, tolerance: f64) -> f64 {
     STEPS_PER_WEIGHT * rho * (USUAL_TOLERANCE / tolerance).powf(Kind::PrimalDual.order().recip())
 }
 
 /// The spectral engine's distance falls only like `1/k`, so tight tolerances favour local steps.
 fn spectral_cost(tolerance: f64) -> f64 {
-    SPECTRAL_COST * USUAL_TOLERANCE / tolerance
+    SPECTRAL_BEATS_PRIMAL_DUAL * USUAL_TOLERANCE / tolerance
 }

@@ -4,12 +4,12 @@ use rayon::prelude::*;
 
 use super::engine::Engine;
 use super::input::Input;
-use super::lanes::sum;
-use super::marks::{difference, shown};
+use super::marks::{difference, mark_missing};
 use super::norm::{Norm, within};
 use super::scale::Scale;
 use crate::grid::holes::{Holes, Role};
-use crate::grid::{Plane, vectorised};
+use crate::grid::lanes::sum;
+use crate::grid::{Plane, Rows, map_rows, vectorised};
 use crate::path::Loss;
 use crate::path::loss::{Term, with_term};
 
@@ -17,103 +17,161 @@ use crate::path::loss::{Term, with_term};
 const NEGLIGIBLE_SHIFT: f64 = 1e-9;
 /// The most corrections of the mean. Each leaves the share of pixels at the range's ends.
 const MAX_SHIFTS: usize = 30;
+/// The rows that one task sums.
+const BAND: usize = 32;
 
-/// The engine's image, projected on what is known of the minimiser. That can only bring it nearer.
-pub(super) fn image(input: &Input, loss: &Loss, engine: &dyn Engine) -> Plane {
-    let range = match loss.blur {
-        None => input.scale.range(),
-        Some(_) => loss.domain(),
-    };
-    let mut image = input.restore(engine, range);
-    if !loss.is_squared_distance() || input.holes.is_some() {
-        return image;
+/// An engine's image on the input's scale: shifted, and cut off at the ends of a range.
+#[derive(Clone, Copy)]
+pub(super) struct Restored<'a> {
+    pub input: &'a Input<'a>,
+    pub engine: &'a dyn Engine,
+    pub projection: Projection,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Projection {
+    pub shift: f64,
+    pub range: [f64; 2],
+}
+
+impl Rows for Restored<'_> {
+    fn size(&self) -> [usize; 2] {
+        self.input.observed.size()
     }
 
-    // The projection on the range and the mean together is a shift, cut off at the range.
-    let Scale { origin, unit, .. } = input.scale;
-    let mut shift = 0.0;
-    for _ in 0..MAX_SHIFTS {
-        let lack = input.scale.summary.mean()
-            - total(&image, |y, _| sum(image.row(y))) / image.pixels() as f64;
-        if lack.abs() <= NEGLIGIBLE_SHIFT * unit {
-            break;
+    fn read(&self, y: usize, out: &mut [f64]) {
+        let Scale { origin, unit, .. } = self.input.scale;
+        let Projection { shift, range } = self.projection;
+        self.engine.image(y, out);
+        vectorised(
+            #[inline(always)]
+            || {
+                for value in out {
+                    *value = within(origin + unit * *value + shift, range);
+                }
+            },
+        );
+    }
+}
+
+impl Projection {
+    /// Projects the engine's image on what is known of the minimiser. That only brings it nearer.
+    pub fn of(input: &Input, loss: &Loss, engine: &dyn Engine) -> Self {
+        let range = match loss.blur {
+            None => input.scale.range(),
+            Some(_) => loss.domain(),
+        };
+        let mut projection = Self { shift: 0.0, range };
+        if !loss.is_squared_distance() || input.holes.is_some() {
+            return projection;
         }
-        shift += lack;
-        let rows = image.values_mut().par_chunks_mut(input.width()).enumerate();
-        rows.for_each(|(y, row)| {
-            engine.image(y, row);
-            row.iter_mut()
-                .for_each(|value| *value = within(origin + unit * *value + shift, range));
-        });
+        // The minimiser has the input's mean too.
+        let summary = &input.scale.summary;
+        for _ in 0..MAX_SHIFTS {
+            let image = Restored {
+                input,
+                engine,
+                projection,
+            };
+            let sums = map_rows(image.size(), &|y, row| {
+                image.read(y, row);
+                vectorised(
+                    #[inline(always)]
+                    || sum(row),
+                )
+            });
+            let lack = summary.mean() - sums.iter().sum::<f64>() / summary.pixels as f64;
+            if lack.abs() <= NEGLIGIBLE_SHIFT * input.scale.unit {
+                break;
+            }
+            projection.shift += lack;
+        }
+        projection
     }
-    image
 }
 
 /// An image, and the holes in it.
 #[derive(Clone, Copy)]
 pub(super) struct Page<'a> {
-    pub image: &'a Plane,
+    pub image: &'a dyn Rows,
     pub holes: Option<&'a Holes>,
 }
 
 impl Page<'_> {
-    /// `f(image)`.
-    pub fn loss(self, observed: &Plane, loss: &Loss) -> f64 {
-        let fit = loss.blurred(self.image);
-        total(
-            self.image,
-            #[inline(always)]
-            |y, terms| {
-                let pixels = terms.iter_mut().zip(observed.row(y)).zip(fit.row(y));
-                with_term!(loss.noise, L => for ((term, &w), &fit) in pixels {
-                    *term = L::value(w, fit);
+    /// `f(image) + ρ TV(image)`. In a volume, `next` is the page behind and the weight of the
+    /// differences to it.
+    pub fn objective<N: Norm>(
+        self,
+        observed: &dyn Rows,
+        loss: &Loss,
+        rho: f64,
+        next: Option<(Self, f64)>,
+    ) -> f64 {
+        let [width, height] = self.image.size();
+        let blurred =
+            (loss.blur.as_ref()).map(|_| loss.blurred(&Plane::of_rows(self.image)).into_owned());
+        let sum_band = |top: usize| {
+            let [mut here, mut under, mut behind, mut terms] = [(); 4].map(|()| vec![0.0; width]);
+            let mut total = 0.0;
+            self.read(top, &mut under);
+            for y in top..height.min(top + BAND) {
+                std::mem::swap(&mut here, &mut under);
+                self.read((y + 1).min(height - 1), &mut under);
+                observed.read(y, &mut terms);
+                let fit = blurred.as_ref().map_or(&here[..], |blurred| blurred.row(y));
+                let (behind, z_weight) = next.map_or((&here, 0.0), |(next, z_weight)| {
+                    next.read(y, &mut behind);
+                    (&behind, z_weight)
                 });
-                let roles = self.holes.map_or(&[][..], |holes| holes.roles().row(y));
-                for (term, &role) in terms.iter_mut().zip(roles) {
-                    *term = if role == Role::Data { *term } else { 0.0 };
-                }
-                sum(terms)
-            },
-        )
+                total += vectorised(
+                    #[inline(always)]
+                    || {
+                        let misfit = loss_of_row(loss, &mut terms, fit, self.roles(y));
+                        misfit + rho * variation::<N>([&here, &under, behind], z_weight, &mut terms)
+                    },
+                );
+            }
+            total
+        };
+        let bands = (0..height).into_par_iter().step_by(BAND);
+        bands.map(sum_band).collect::<Vec<_>>().iter().sum()
     }
 
-    /// `TV(image)`. In a volume, `next` is the page behind and the weight of differences to it.
-    pub fn variation<N: Norm>(self, next: Option<(Self, f64)>) -> f64 {
-        let (next, z_weight) = next.unwrap_or((self, 0.0));
-        let row = |page: Self, y: usize| shown(page.image, page.holes, y);
-        total(
-            self.image,
-            #[inline(always)]
-            |y, terms| {
-                let last = terms.len() - 1;
-                let under = row(self, (y + 1).min(self.image.height() - 1));
-                let (here, behind) = (row(self, y), row(next, y));
-                let (here, under, behind) = (&here[..=last], &under[..=last], &behind[..=last]);
-                let length = |x: usize, right: f64| {
-                    let to = |next| difference(here[x], next);
-                    N::length([to(right), to(under[x]), z_weight * to(behind[x])])
-                };
-                for x in 0..last {
-                    terms[x] = length(x, here[x + 1]);
-                }
-                terms[last] = length(last, here[last]);
-                sum(terms)
-            },
-        )
+    fn roles(&self, y: usize) -> &[Role] {
+        self.holes.map_or(&[], |holes| holes.roles().row(y))
+    }
+
+    /// Reads row `y`, with its missing pixels marked.
+    fn read(self, y: usize, out: &mut [f64]) {
+        self.image.read(y, out);
+        mark_missing(out, self.roles(y));
     }
 }
 
-/// Adds up a value for each row, in order. `row_total` gets a row's number and a row of scratch.
-fn total(plane: &Plane, row_total: impl Fn(usize, &mut [f64]) -> f64 + Sync) -> f64 {
-    let rows = (0..plane.height()).into_par_iter().with_min_len(32);
-    let scratch = || vec![0.0; plane.width()];
-    let totals: Vec<_> = rows
-        .map_init(scratch, |terms, y| {
-            vectorised(
-                #[inline(always)]
-                || row_total(y, terms),
-            )
-        })
-        .collect();
-    totals.iter().sum()
+/// The loss of one row. `terms` comes in as the observed values.
+#[inline(always)]
+fn loss_of_row(loss: &Loss, terms: &mut [f64], fit: &[f64], roles: &[Role]) -> f64 {
+    with_term!(loss.noise, L => for (term, &fit) in terms.iter_mut().zip(fit) {
+        *term = L::value(*term, fit);
+    });
+    for (term, &role) in terms.iter_mut().zip(roles) {
+        *term = if role == Role::Data { *term } else { 0.0 };
+    }
+    sum(terms)
+}
+
+/// The total variation of the differences from one row.
+#[inline(always)]
+fn variation<N: Norm>([here, under, behind]: [&[f64]; 3], z_weight: f64, terms: &mut [f64]) -> f64 {
+    let last = terms.len() - 1;
+    let (here, under, behind) = (&here[..=last], &under[..=last], &behind[..=last]);
+    let length = |here: f64, [right, under, behind]: [f64; 3]| {
+        let to = |next| difference(here, next);
+        N::length([to(right), to(under), z_weight * to(behind)])
+    };
+    for x in 0..last {
+        terms[x] = length(here[x], [here[x + 1], under[x], behind[x]]);
+    }
+    terms[last] = length(here[last], [here[last], under[last], behind[last]]);
+    sum(terms)
 }

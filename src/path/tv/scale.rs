@@ -1,7 +1,7 @@
 //! The scale that the engines work in.
 
-use super::lanes::fold;
 use crate::grid::holes::Holes;
+use crate::grid::lanes::fold;
 use crate::grid::vectorised;
 use crate::path::Noise;
 

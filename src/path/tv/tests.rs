@@ -6,9 +6,12 @@ mod oracle;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::plan::Kind::{self, Chains, PrimalDual, Spectral};
+use super::descent::Descent;
+use super::norm::{Anisotropic, Isotropic, Norm};
+use super::plan::Kind::{self, Chains, Deconvolution, PrimalDual, Sor, Spectral};
 use super::plan::Precision::{self, Double, Single};
-use super::*;
+use crate::grid::Plane;
+use crate::path::{Loss, Model, Monitor, PlanePath, Problem};
 use crate::picture::{ColorSpace, Observed};
 use crate::{Kernel, Noise, Picture, Settings};
 
@@ -41,17 +44,27 @@ fn check<N: Norm>(model: Model, rho: f64, solves: &[(f64, Kind, Precision)]) {
         for &(tolerance, kind, precision) in solves {
             let mut descent = Descent::<N>::new(Problem {
                 holes: observed.holes().cloned(),
-                ..Problem::new(observed.plane(ColorSpace::Rgb, 0), model, Loss::default())
+                ..Problem::new(observed.rows(ColorSpace::Rgb, 0), model, Loss::default())
             });
             let estimate = descent.descend(rho, tolerance, Monitor::SILENT).unwrap();
+            let image: Plane = Plane::of_rows(descent.image());
             let data = (0..input.len()).filter(|&pixel| !input[pixel].is_nan());
             let squares: Vec<_> = data
-                .map(|pixel| (estimate.image.values()[pixel] - exact[pixel]).powi(2))
+                .map(|pixel| (image.values()[pixel] - exact[pixel]).powi(2))
                 .collect();
             let error = (squares.iter().sum::<f64>() / squares.len() as f64).sqrt();
-            let (bound, stage) = (estimate.error_bound.unwrap(), descent.warm.unwrap().stage);
+            let (bound, attempt) = (
+                estimate.error_bound.unwrap(),
+                descent.last_attempt().unwrap(),
+            );
+            // SOR takes no holes, and leaves them to the primal-dual method.
+            let kind = if kind == Sor && observed.holes().is_some() {
+                PrimalDual
+            } else {
+                kind
+            };
             assert_eq!(
-                (stage.kind, stage.precision),
+                (attempt.kind, attempt.precision),
                 (kind, precision),
                 "{tolerance}"
             );
@@ -64,12 +77,12 @@ fn check<N: Norm>(model: Model, rho: f64, solves: &[(f64, Kind, Precision)]) {
 }
 
 #[test]
+fn the_bound_covers_the_error_of_sor() {
+    check::<Anisotropic>(Model::Tv, 0.03, &[(0.02, Sor, Single), (2e-3, Sor, Single)]);
+}
+
+#[test]
 fn the_bound_covers_the_error_of_the_primal_dual_method() {
-    check::<Anisotropic>(
-        Model::Tv,
-        0.03,
-        &[(0.02, PrimalDual, Single), (2e-3, PrimalDual, Single)],
-    );
     check::<Isotropic>(
         Model::Isotropic,
         0.05,
@@ -95,4 +108,39 @@ fn the_bound_covers_the_error_of_the_spectral_method() {
         6.0,
         &[(0.01, Spectral, Single), (2e-3, Spectral, Single)],
     );
+}
+
+#[test]
+fn bright_stars_on_a_dark_sky_are_deconvolved() {
+    let lopsided = Kernel::new(3, 2, vec![1.0, 4.0, 2.0, 0.0, 3.0, 1.0]);
+    for (kernel, rho) in [(Kernel::gaussian(0.8), 0.05), (lopsided, 0.002)] {
+        let mut random = Pcg64::seed_from_u64(6);
+        let sky = Plane::from_fn(16, 14, |x, y| match (x, y) {
+            (4, 5) => 20_000.0,
+            (12, 0) => 300.0,
+            _ => 0.3,
+        });
+        let settings = Settings {
+            noise: Noise::Poisson,
+            blur: kernel.ok(),
+            ..Settings::default()
+        };
+        let noisy = |mean: f64| (mean + mean.sqrt() * random.random_range(-1.7..1.7)).round();
+        let counts = settings
+            .loss()
+            .blurred(&sky)
+            .map(noisy)
+            .map(|n| n.max(0.0) / 1e3);
+        let picture = Picture::new(16, 14, 1, counts.values().to_vec()).unwrap();
+        let (_, least) = oracle::minimise(&picture, &settings, rho);
+
+        let problem = Problem::new(Box::new(counts), Model::Tv, settings.loss());
+        let mut descent = Descent::<Anisotropic>::new(problem);
+        let estimate = descent.descend(rho, 1e-4, Monitor::SILENT).unwrap();
+        assert!(estimate.converged && descent.last_attempt().unwrap().kind == Deconvolution);
+        assert!(
+            (estimate.objective - least).abs() < 1e-4,
+            "{estimate:?}, not {least}"
+        );
+    }
 }

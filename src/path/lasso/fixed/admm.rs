@@ -36,7 +36,7 @@ impl<T: Real> Admm<T> {
         task: &Task,
         stopping: &mut Stopping,
         report: Report,
-    ) -> Result<Estimate> {
+    ) -> Result<(Plane, Estimate)> {
         let Task {
             observed,
             loss,
@@ -68,11 +68,8 @@ impl<T: Real> Admm<T> {
             let floor = certificate.floor(T::epsilon().wide() * (magnitude + rho));
             let status = stopping.check(certificate.error(), floor);
             if status != Status::Continue {
-                return Ok(certificate.estimate(
-                    image,
-                    status == Status::Converged,
-                    Method::Iterative,
-                ));
+                let converged = status == Status::Converged;
+                return Ok((image, certificate.estimate(converged, Method::Iterative)));
             }
             let present = self.flow.weights.penalty;
             let wanted = penalty::adapted(

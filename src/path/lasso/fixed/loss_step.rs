@@ -5,7 +5,7 @@ use crate::grid::{InverseLaplacian, Plane, Real, laplacian_row, vectorised};
 use crate::path::Loss;
 use crate::path::fidelity::{Fidelity, RELAXATION};
 
-pub(super) trait LossStep<T>: Send {
+pub(super) trait LossStep<T>: Send + Sync {
     /// Prepares for steps with the penalty `σ`.
     fn set_penalty(&mut self, penalty: f64);
 

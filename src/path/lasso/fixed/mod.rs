@@ -64,7 +64,7 @@ impl Solver {
         }
     }
 
-    pub fn solve(&mut self, task: &Task, report: Report) -> Result<Estimate> {
+    pub fn solve(&mut self, task: &Task, report: Report) -> Result<(Plane, Estimate)> {
         let mut stopping = Stopping::new(task.tolerance, self.iterations);
         let suits_single = task.rho.min(task.tolerance) > FINEST_IN_SINGLE * task.contrast
             && task.contrast.max(task.contrast.recip()) < WIDEST_IN_SINGLE;
@@ -73,19 +73,19 @@ impl Solver {
                 State::Single(admm) => admm,
                 other => Admm::new(task, other.into_flow(task)),
             };
-            let estimate = admm.solve(task, &mut stopping, report)?;
+            let (image, estimate) = admm.solve(task, &mut stopping, report)?;
             (self.state, self.iterations) = (State::Single(admm), stopping.needed());
             if estimate.converged {
-                return Ok(estimate);
+                return Ok((image, estimate));
             }
         }
         let mut admm = match std::mem::take(&mut self.state) {
             State::Double(admm) => admm,
             other => Admm::new(task, other.into_flow(task)),
         };
-        let estimate = admm.solve(task, &mut stopping, report)?;
+        let (image, estimate) = admm.solve(task, &mut stopping, report)?;
         (self.state, self.iterations) = (State::Double(admm), stopping.needed());
-        Ok(estimate)
+        Ok((image, estimate))
     }
 
     /// The slots and values of the last solve's coefficients that are not zero.

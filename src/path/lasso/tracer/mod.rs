@@ -143,7 +143,7 @@ impl Tracer {
     }
 
     /// The minimiser at the present ρ.
-    pub fn estimate(&mut self, tolerance: f64) -> Result<Estimate, Breakdown> {
+    pub fn estimate(&mut self, tolerance: f64) -> Result<(Plane, Estimate), Breakdown> {
         self.polish()?;
         let Point { rho, image, .. } = &self.point;
         let x = self.coefficients();
@@ -162,7 +162,10 @@ impl Tracer {
             &mut image,
             &potential,
         );
-        Ok(certificate.estimate(image, certificate.error() <= tolerance, Method::Knots))
+        Ok((
+            image,
+            certificate.estimate(certificate.error() <= tolerance, Method::Knots),
+        ))
     }
 
     /// The penalised coefficients.

@@ -9,7 +9,7 @@
 //! columns:  fit  α(w − Dₕᵀp) − (α − 1)Dᵥᵀq + (β + 1 − α)u,   which gives q and (β + 1)u.
 //! ```
 //!
-//! A step carries news across the whole image, and so the number of steps hardly grows with ρ. β
+//! A change spreads across the whole image in one step, so the number of steps hardly grows with ρ. β
 //! starts at 1, which settles the coarse shapes, and then grows, which flattens the ripples.
 
 mod prefetch;
@@ -20,12 +20,13 @@ mod vector;
 
 use rayon::prelude::*;
 
-use super::engine::{Engine, claim, convert};
+use super::engine::{Engine, touch};
 use super::input::Input;
-use super::lanes::{LANES, Lanes};
+use crate::grid::convert;
 use crate::grid::holes::Role;
+use crate::grid::lanes::{LANES, Lanes};
 use crate::grid::{Plane, Real, vectorised};
-use step::{Blend, set_target};
+use step::Blend;
 use strips::Strips;
 use vector::Lanewise;
 
@@ -37,25 +38,26 @@ const FIRST_NEWTON_STEPS: usize = 8;
 const HEAVY_WEIGHT: f64 = 1.0;
 /// α. From about 1.8, the errors that so few Newton steps leave no longer die out.
 const RELAXATION: f64 = 1.6;
-/// The age at which β stops growing, because the residual would settle too slowly. Most solves are
+/// The step at which β stops growing, because the residual would settle too slowly. Most solves are
 /// done by then, and the others get one more Newton step.
-const MATURE: usize = 20;
+const LAST_GROWTH: usize = 20;
 
 pub(super) struct Chains<T> {
     width: usize,
     height: usize,
     rho: T,
     /// The steps taken at this weight.
-    age: usize,
+    steps_taken: usize,
     /// `p`, in strips of rows. All the others are in strips of columns.
     across: Strips<T>,
     /// `q`.
     down: Strips<T>,
     /// Where pixels are missing, which differences are kept. They lie as `p` and `q` do.
     links: Option<[Strips<T>; 2]>,
-    observed: Strips<T>,
-    /// What the rows are fitted to next.
+    /// What the rows are fitted to next: `w − Dᵥᵀq + share · levels`. `w` is recovered from it,
+    /// which saves a plane. Before the first step at a weight there is no share, and this is `w`.
     target: Strips<T>,
+    share: Option<T>,
     /// The columns' last fit, which is `u` over `scale`.
     levels: Strips<T>,
     scale: f64,
@@ -65,32 +67,30 @@ impl<T: Lanewise> Chains<T> {
     pub fn new(input: &Input) -> Self {
         let (width, height) = (input.width(), input.height());
         let columns = || Strips::zeros(width, height);
-        let (mut observed, mut levels) = (columns(), columns());
-        let strips = observed.par_iter_mut().zip(levels.par_iter_mut());
-        strips.enumerate().for_each(|(index, (strip, levels))| {
-            for (y, lanes) in strip[..height].iter_mut().enumerate() {
-                input.read(index * LANES, y, lanes);
-            }
-            levels.copy_from_slice(strip);
-        });
+        let (target, mut levels) = (Strips::of_input(input), columns());
+        let strips = levels.par_iter_mut().zip(target.par_iter());
+        strips.for_each(|(levels, observed)| levels.copy_from_slice(observed));
         Self {
             width,
             height,
             rho: T::zero(),
-            age: 0,
+            steps_taken: 0,
             across: Strips::zeros(height, width),
             down: columns(),
             links: input.holes.as_ref().map(|holes| links(holes.roles())),
-            observed,
-            target: columns(),
+            target,
+            share: None,
             levels,
             scale: 1.0,
         }
     }
 
     fn newton_steps(&self) -> usize {
-        let reasons = [self.rho.wide() > HEAVY_WEIGHT, self.age > MATURE];
-        match self.age {
+        let reasons = [
+            self.rho.wide() > HEAVY_WEIGHT,
+            self.steps_taken > LAST_GROWTH,
+        ];
+        match self.steps_taken {
             0 => FIRST_NEWTON_STEPS,
             _ => NEWTON_STEPS + reasons.into_iter().map(usize::from).sum::<usize>(),
         }
@@ -98,12 +98,12 @@ impl<T: Lanewise> Chains<T> {
 }
 
 impl<T: Lanewise> Engine for Chains<T> {
-    fn aim(&mut self, rho: f64) {
+    fn set_weight(&mut self, rho: f64) {
         let (old, rho) = (self.rho, T::of(rho));
         // Contacts must stay contacts exactly, which scaling alone would not ensure.
         let rescale = |strip: &mut [Lanes<T>]| {
             if old == T::zero() {
-                return claim(strip.as_flattened_mut());
+                return touch(strip.as_flattened_mut());
             }
             let factor = rho / old;
             for flow in strip.as_flattened_mut() {
@@ -115,16 +115,11 @@ impl<T: Lanewise> Engine for Chains<T> {
             }
         };
         self.across.par_iter_mut().for_each(rescale);
-        let strips = (
-            self.down.par_iter_mut(),
-            self.observed.par_iter(),
-            self.target.par_iter_mut(),
-        );
-        strips.into_par_iter().for_each(|(flow, observed, target)| {
-            rescale(flow);
-            set_target(target, observed, flow, observed, T::zero());
-        });
-        (self.rho, self.age) = (rho, 0);
+        if let Some(share) = self.share.take() {
+            self.add_to_target(-T::one(), -share);
+        }
+        self.down.par_iter_mut().for_each(rescale);
+        (self.rho, self.steps_taken) = (rho, 0);
     }
 
     fn rho(&self) -> f64 {
@@ -132,22 +127,23 @@ impl<T: Lanewise> Engine for Chains<T> {
     }
 
     fn advance(&mut self, steps: usize) {
-        let penalty = |age: usize| 1.0 + age.min(MATURE) as f64;
+        let penalty = |steps_taken: usize| 1.0 + steps_taken.min(LAST_GROWTH) as f64;
+        if self.share.is_none() {
+            self.add_to_target(T::one(), T::zero());
+        }
         for _ in 0..steps {
-            let (beta, next_beta) = (penalty(self.age), penalty(self.age + 1));
+            let (beta, next_beta) = (penalty(self.steps_taken), penalty(self.steps_taken + 1));
             let blend = Blend {
                 relaxation: T::of(RELAXATION),
                 from_levels: T::of((beta + 1.0 - RELAXATION) * self.scale),
+                from_target: self.share.unwrap_or(T::zero()),
                 to_target: T::of((next_beta - 1.0) / (beta + 1.0)),
             };
             self.solve_rows(self.newton_steps());
             self.solve_columns(self.newton_steps(), blend);
-            (self.age, self.scale) = (self.age + 1, (beta + 1.0).recip());
+            self.share = Some(blend.to_target);
+            (self.steps_taken, self.scale) = (self.steps_taken + 1, (beta + 1.0).recip());
         }
-    }
-
-    fn pace(&self) -> usize {
-        8
     }
 
     fn image(&self, y: usize, image: &mut [f64]) {
@@ -159,6 +155,10 @@ impl<T: Lanewise> Engine for Chains<T> {
             *out = lanes[y % LANES].wide();
         }
         read_row(&self.down, y, 1.0, down);
+    }
+
+    fn keep_only_image(&mut self) {
+        [self.across, self.down, self.target] = [(); 3].map(|()| Strips::zeros(0, 0));
     }
 
     fn adopt(&mut self, y: usize, image: &[f64], across: &[f64], down: &[f64]) {

@@ -3,8 +3,8 @@
 //! A photo's planes outgrow the cache. Left alone, the kernels wait for memory and then compute;
 //! with these hints, the next piece arrives while they compute on the last.
 
-use super::super::aligned::CACHE_LINE;
-use super::super::lanes::{LANES, Lanes};
+use crate::grid::CACHE_LINE;
+use crate::grid::lanes::{LANES, Lanes};
 
 /// Hints that a cache line will be needed. Any address is harmless.
 #[cfg(target_arch = "x86_64")]

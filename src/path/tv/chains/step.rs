@@ -3,12 +3,12 @@
 use rayon::prelude::*;
 
 use super::super::aligned::Aligned;
-use super::super::lanes::{LANES, Lanes, transpose};
 use super::Chains;
 use super::prefetch::Upcoming;
 use super::string::Strings;
 use super::strips::Strips;
 use super::vector::Lanewise;
+use crate::grid::lanes::{LANES, Lanes, transpose};
 use crate::grid::{Real, vectorised};
 
 /// The fewest strips that are worth scratch space of their own.
@@ -21,6 +21,8 @@ pub(super) struct Blend<T> {
     pub relaxation: T,
     /// The share of the last fit in what the columns are fitted to.
     pub from_levels: T,
+    /// Its share in what the rows were fitted to.
+    pub from_target: T,
     /// The share of the new fit in what the rows are fitted to next.
     pub to_target: T,
 }
@@ -80,21 +82,21 @@ impl<T: Lanewise> Chains<T> {
         let stride = self.down.stride();
         let strips = (
             self.down.par_iter_mut(),
-            self.observed.par_iter(),
             self.target.par_iter_mut(),
             self.levels.par_iter_mut(),
         );
         let strips = strips.into_par_iter().with_min_len(TASK_STRIPS).enumerate();
         strips.for_each_init(
             || Aligned::zeros(stride),
-            |signal, (index, (flow, observed, target, levels))| {
+            |signal, (index, (flow, target, levels))| {
                 vectorised(
                     #[inline(always)]
                     || {
                         gather_inflow(across, index, signal);
-                        set_signal(signal, observed, flow, levels, blend);
+                        add_terms(target, flow, levels, [-T::one(), -blend.from_target]);
+                        set_signal(signal, target, flow, levels, blend);
                         let tiles = Upcoming::tiles(across.strip(0), index + 1);
-                        let [a, b, c] = [observed, flow, levels].map(Upcoming::after);
+                        let [a, b, c] = [&*target, flow, levels].map(Upcoming::after);
                         Strings {
                             upcoming: [tiles, a, b, c],
                             signal: &signal[..height],
@@ -105,11 +107,23 @@ impl<T: Lanewise> Chains<T> {
                             steps: newton_steps,
                         }
                         .tighten();
-                        set_target(target, observed, flow, levels, blend.to_target);
+                        add_terms(target, flow, levels, [T::one(), blend.to_target]);
                     },
                 );
             },
         );
+    }
+
+    /// Adds multiples of `−Dᵥᵀq` and of the levels to the rows' target.
+    pub(super) fn add_to_target(&mut self, of_inflow: T, of_levels: T) {
+        let strips = (
+            self.target.par_iter_mut(),
+            self.down.par_iter(),
+            self.levels.par_iter(),
+        );
+        strips.into_par_iter().for_each(|(target, flow, levels)| {
+            add_terms(target, flow, levels, [of_inflow, of_levels]);
+        });
     }
 }
 
@@ -149,17 +163,16 @@ fn set_signal<T: Real>(
     });
 }
 
-/// Sets `target` to `w − Dᵥᵀq + share · levels`.
+/// Adds multiples of `−Dᵥᵀq` and of `levels` to `target`.
 #[inline(always)]
-pub(super) fn set_target<T: Real>(
+fn add_terms<T: Real>(
     target: &mut [Lanes<T>],
-    observed: &[Lanes<T>],
     flow: &[Lanes<T>],
     levels: &[Lanes<T>],
-    share: T,
+    [of_inflow, of_levels]: [T; 2],
 ) {
-    update(target, observed, flow, levels, |_, w, down, level| {
-        w + down + share * level
+    update(target, levels, flow, levels, |old, _, down, level| {
+        old + (of_inflow * down + of_levels * level)
     });
 }
 

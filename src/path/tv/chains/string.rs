@@ -11,9 +11,9 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::super::lanes::Lanes;
 use super::prefetch::Upcoming;
 use super::vector::{Lanewise, Vector};
+use crate::grid::lanes::Lanes;
 
 /// Sixteen chains, and the Newton steps to take on them.
 pub(super) struct Strings<'a, T> {
@@ -136,8 +136,8 @@ mod tests {
     use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64;
 
-    use super::super::super::lanes::LANES;
     use super::*;
+    use crate::grid::lanes::LANES;
 
     /// Constants, ramps, impulses, ties and noise, a different one in each lane.
     fn signal(length: usize) -> Vec<Lanes<f64>> {

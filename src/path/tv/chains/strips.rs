@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::super::aligned::Aligned;
-use super::super::lanes::{LANES, Lanes};
+use super::super::input::Input;
 use crate::grid::Real;
+use crate::grid::lanes::{LANES, Lanes};
 
 /// The chains are the plane's columns or its rows. Both directions are padded with zeros to whole
 /// tiles, so that a tile of one layout is the transpose of a tile of the other.
@@ -22,6 +23,26 @@ impl<T: Real> Strips<T> {
             stride,
             vectors: Aligned::zeros(chains.div_ceil(LANES) * stride),
         }
+    }
+
+    /// Strips of the columns of `input`.
+    pub fn of_input(input: &Input) -> Self {
+        /// The rows that one task copies.
+        const BAND: usize = 4 * LANES;
+        let mut strips = Self::zeros(input.width(), input.height());
+        let mut bands: Vec<Vec<_>> = (0..input.height()).step_by(BAND).map(|_| vec![]).collect();
+        for strip in strips.iter_mut() {
+            let pieces = strip[..input.height()].chunks_mut(BAND);
+            (bands.iter_mut().zip(pieces)).for_each(|(band, piece)| band.push(piece));
+        }
+        (bands.into_par_iter().enumerate()).for_each(|(index, mut pieces)| {
+            let mut row = vec![[T::zero(); LANES]; pieces.len()];
+            for y in 0..pieces[0].len() {
+                input.read(index * BAND + y, row.as_flattened_mut());
+                (pieces.iter_mut().zip(&row)).for_each(|(piece, lanes)| piece[y] = *lanes);
+            }
+        });
+        strips
     }
 
     pub fn stride(&self) -> usize {

@@ -6,8 +6,8 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use pulp::Simd;
 
-use super::super::lanes::{LANES, Lanes};
 use crate::grid::Real;
+use crate::grid::lanes::{LANES, Lanes};
 
 /// Sixteen numbers, in as many registers of the instruction set `S` as they need.
 #[derive(Clone, Copy)]

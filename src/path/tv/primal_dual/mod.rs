@@ -1,24 +1,25 @@
 //! The accelerated primal-dual method of Chambolle and Pock (2011), for any loss without a blur.
 //!
 //! A step moves the image by the loss's proximal map, and then the flow along the image's
-//! differences. It touches only neighbours, so it is very cheap; but news travels one pixel a step,
+//! differences. It touches only neighbours, so it is very cheap; but a change spreads by one pixel a step,
 //! and the number of steps grows in proportion to ρ.
 
 mod stencil;
 pub(super) mod step;
-pub(super) mod wavefront;
 
 use std::marker::PhantomData;
 
 use rayon::prelude::*;
 
 use super::aligned::Aligned;
-use super::engine::{Engine, claim, convert};
+use super::engine::{Engine, touch};
 use super::input::Input;
-use super::lanes::LANES;
 use super::marks::mark;
 use super::norm::Norm;
+use super::wavefront;
 use crate::grid::Real;
+use crate::grid::convert;
+use crate::grid::lanes::LANES;
 use crate::path::Noise;
 use stencil::{Pass, Row};
 use step::Steps;
@@ -49,10 +50,12 @@ impl<T: Real, N: Norm> PrimalDual<T, N> {
             norm: PhantomData,
         };
         engine.rows_mut().enumerate().for_each(|(y, row)| {
-            input.read(0, y, row.observed);
+            input.read(y, row.observed);
             row.image.copy_from_slice(&row.observed[..row.image.len()]);
             mark(row.observed, input.roles(y));
-            [row.lead, row.across, row.down].into_iter().for_each(claim);
+            [row.extrapolated, row.across, row.down]
+                .into_iter()
+                .for_each(touch);
         });
         engine
     }
@@ -72,7 +75,7 @@ impl<T: Real, N: Norm> PrimalDual<T, N> {
 }
 
 impl<T: Real, N: Norm> Engine for PrimalDual<T, N> {
-    fn aim(&mut self, rho: f64) {
+    fn set_weight(&mut self, rho: f64) {
         let old = self.rho();
         let factor = T::of(if old > 0.0 { rho / old } else { 1.0 });
         self.steps.restart(rho);
@@ -104,10 +107,6 @@ impl<T: Real, N: Norm> Engine for PrimalDual<T, N> {
             let (rows, stride) = (self.rows.as_flattened_mut(), stencil::stride(self.width));
             wavefront::sweep(&pass, rows, stride, BAND, depth);
         }
-    }
-
-    fn pace(&self) -> usize {
-        2 * DEPTH
     }
 
     fn image(&self, y: usize, image: &mut [f64]) {

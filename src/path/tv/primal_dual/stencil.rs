@@ -2,10 +2,10 @@
 
 use std::marker::PhantomData;
 
-use super::super::lanes::LANES;
 use super::super::norm::Norm;
+use super::super::wavefront::Stencil;
 use super::step::{Kernel, Step, with_kernel};
-use super::wavefront::Stencil;
+use crate::grid::lanes::LANES;
 use crate::grid::{Real, vectorised};
 use crate::path::Noise;
 use crate::path::loss::{Term, with_term};
@@ -16,7 +16,7 @@ pub(super) struct Row<S> {
     pub observed: S,
     pub image: S,
     /// The image, extrapolated. It has one too.
-    pub lead: S,
+    pub extrapolated: S,
     /// It starts with a vector of zeros, the flow into the first pixel.
     pub across: S,
     pub down: S,
@@ -33,12 +33,12 @@ impl<S> Row<S> {
         let padded = (stride - 3 * LANES) / 5;
         let (observed, rest) = split_at(values, padded + LANES);
         let (image, rest) = split_at(rest, padded);
-        let (lead, rest) = split_at(rest, padded + LANES);
+        let (extrapolated, rest) = split_at(rest, padded + LANES);
         let (across, down) = split_at(rest, padded + LANES);
         Self {
             observed,
             image,
-            lead,
+            extrapolated,
             across,
             down,
         }
@@ -72,7 +72,7 @@ pub(super) struct Pass<'a, T, N> {
 }
 
 impl<T: Real, N: Norm> Stencil<T> for Pass<'_, T, N> {
-    fn update_image(&self, step: usize, above: Option<&mut [T]>, row: &mut [T]) {
+    fn update_row(&self, step: usize, above: Option<&mut [T]>, row: &mut [T]) {
         let from_above = above.map_or(self.zeros, |above| Row::of(above).down);
         let (mut row, step) = (Row::of_mut(row), self.steps[step]);
         vectorised(
@@ -88,10 +88,10 @@ impl<T: Real, N: Norm> Stencil<T> for Pass<'_, T, N> {
             },
         );
         // No difference across the border, and so no flow.
-        row.lead[self.width] = row.lead[self.width - 1];
+        row.extrapolated[self.width] = row.extrapolated[self.width - 1];
     }
 
-    fn update_flow(&self, step: usize, row: &mut [T], below: Option<&mut [T]>) {
+    fn update_pair(&self, step: usize, row: &mut [T], below: Option<&mut [T]>) {
         let (mut row, step) = (Row::of_mut(row), self.steps[step]);
         let below = below.map(|below| Row::of(below));
         vectorised(
@@ -105,12 +105,13 @@ impl<T: Real> Row<&mut [T]> {
     #[inline(always)]
     fn move_image<L: Term, const HOLES: bool>(&mut self, step: Step<T>, from_above: &[T]) {
         let n = self.image.len();
-        let (image, lead) = (&mut *self.image, &mut self.lead[..n]);
+        let (image, extrapolated) = (&mut *self.image, &mut self.extrapolated[..n]);
         let (left, right) = (&self.across[LANES - 1..][..n], &self.across[LANES..][..n]);
         let (up, down, observed) = (&from_above[..n], &self.down[..n], &self.observed[..n]);
         for x in 0..n {
             let inflow = (right[x] - left[x]) + (down[x] - up[x]);
-            [image[x], lead[x]] = step.move_pixel::<L, HOLES>(image[x], observed[x], inflow);
+            [image[x], extrapolated[x]] =
+                step.move_pixel::<L, HOLES>(image[x], observed[x], inflow);
         }
     }
 
@@ -118,9 +119,11 @@ impl<T: Real> Row<&mut [T]> {
     fn move_flow<N: Norm, const KERNEL: u8>(&mut self, step: Step<T>, below: Option<Row<&[T]>>) {
         let n = self.down.len();
         let (across, down) = (&mut self.across[LANES..][..n], &mut *self.down);
-        let (lead, observed) = (&*self.lead, &*self.observed);
-        let (under, w_under) = below.map_or((lead, observed), |row| (row.lead, row.observed));
-        let [here, right, under] = [&lead[..n], &lead[1..][..n], &under[..n]];
+        let (extrapolated, observed) = (&*self.extrapolated, &*self.observed);
+        let (under, w_under) = below.map_or((extrapolated, observed), |row| {
+            (row.extrapolated, row.observed)
+        });
+        let [here, right, under] = [&extrapolated[..n], &extrapolated[1..][..n], &under[..n]];
         let [w, w_right, w_under] = [&observed[..n], &observed[1..][..n], &w_under[..n]];
         for x in 0..n {
             let (flow, around) = ([across[x], down[x]], [w_right[x], w_under[x]]);

@@ -15,19 +15,17 @@ use rayon::prelude::*;
 
 use super::norm::{Anisotropic, Isotropic, Norm, within};
 use super::optimality::{Distance, Measure};
-use super::plan::{Kind, Precision, Stage};
+use super::plan::{Attempt, Kind, Precision};
 use super::result::Page;
 use super::scale::{Scale, Summary};
-use super::schedule::Schedule;
+use super::stopping::Stopping;
 use crate::Result;
-use crate::grid::Plane;
 use crate::grid::holes::{self, Holes};
+use crate::grid::{Plane, Rows};
 use crate::path::blank::Blank;
 use crate::path::{Estimate, Loss, Method, Model, Monitor, PlanePath};
 use state::{Engine, State};
 
-/// The steps after which an easy problem may be done.
-const STEPS_PER_CHECK: usize = 32;
 /// From this weight on the engine's scale, a solve costs far more than asking for `ρ_max`.
 const BLANK_WEIGHT: f64 = 1.0;
 
@@ -85,8 +83,9 @@ impl Volume<'_> {
 pub(crate) struct VolumePath<'a> {
     volume: Volume<'a>,
     scale: Scale,
-    /// The pages that [`Estimate::image`] shows, one below the other.
+    /// The pages that [`PlanePath::image`] shows, one below the other.
     shown: Range<usize>,
+    image: Plane,
     /// The blank image's level and `ρ_max`, once they are needed.
     blank: Option<(f64, f64)>,
     point: Point,
@@ -108,6 +107,17 @@ impl PlanePath for VolumePath<'_> {
             Model::Isotropic => self.estimate::<Isotropic>(rho, tolerance, monitor),
             _ => self.estimate::<Anisotropic>(rho, tolerance, monitor),
         })
+    }
+
+    fn image(&self) -> &dyn Rows {
+        &self.image
+    }
+
+    /// Every page can still be read.
+    fn finish(&mut self) {
+        if let Point::Solved(engine) = &mut self.point {
+            engine.keep_only_image();
+        }
     }
 }
 
@@ -132,6 +142,7 @@ impl<'a> VolumePath<'a> {
             scale: Scale::new(volume.loss.noise, summary),
             volume,
             shown,
+            image: Plane::filled(1, 1, 0.0),
             blank: None,
             point: Point::Input,
             steps: 0,
@@ -157,13 +168,6 @@ impl<'a> VolumePath<'a> {
         }
     }
 
-    /// Frees all but the minimiser. The walk cannot go on afterwards.
-    pub fn finish(&mut self) {
-        if let Point::Solved(engine) = &mut self.point {
-            engine.keep_only_image();
-        }
-    }
-
     fn estimate<N: Norm>(
         &mut self,
         rho: f64,
@@ -186,8 +190,8 @@ impl<'a> VolumePath<'a> {
             values.extend(self.page(z).values());
         }
         let Volume { width, height, .. } = self.volume;
+        self.image = Plane::new(width, self.shown.len() * height, values);
         Ok(Estimate {
-            image: Plane::new(width, self.shown.len() * height, values),
             objective: self.objective::<N>(rho),
             error_bound: (self.volume.loss.proves_distance()).then_some(self.scale.unit * distance),
             converged,
@@ -225,21 +229,23 @@ impl<'a> VolumePath<'a> {
             rho: scale.weight(rho),
         };
         let mut distance = Distance::UNKNOWN;
-        for stage in [Stage::single, Stage::double].map(|stage| stage(Kind::PrimalDual, goal)) {
-            if stage.precision == Precision::Double {
+        for attempt in
+            [Attempt::single, Attempt::double].map(|attempt| attempt(Kind::PrimalDual, goal))
+        {
+            if attempt.precision == Precision::Double {
                 engine = engine.in_double_precision(volume, scale);
             }
-            engine.aim(measure.rho);
-            let mut schedule = Schedule::new(stage, STEPS_PER_CHECK, self.steps);
+            engine.set_weight(measure.rho);
+            let mut stopping = Stopping::new(attempt, self.steps);
             loop {
                 let report = |done| monitor.report(rho, 0, done);
-                schedule.advance(|steps| engine.advance(steps), report)?;
+                stopping.advance(|steps| engine.advance(steps), report)?;
                 distance = engine.distance(measure);
-                if !schedule.goes_on(distance.towards(stage.goal)) {
+                if !stopping.goes_on(distance.towards(attempt.goal)) {
                     break;
                 }
             }
-            self.steps = schedule.taken;
+            self.steps = stopping.steps;
             if distance.towards(goal) <= goal {
                 break;
             }
@@ -257,8 +263,12 @@ impl<'a> VolumePath<'a> {
                 image,
                 holes: *holes,
             });
-            page.loss(&volume.page(z), &volume.loss)
-                + rho * page.variation::<N>(Some((next, volume.z_weight)))
+            page.objective::<N>(
+                &volume.page(z),
+                &volume.loss,
+                rho,
+                Some((next, volume.z_weight)),
+            )
         };
         let pages: Vec<_> = (0..volume.pages()).into_par_iter().map(of_page).collect();
         pages.iter().sum()

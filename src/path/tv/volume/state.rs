@@ -10,8 +10,6 @@ use bytemuck::Pod;
 use rayon::prelude::*;
 
 use super::super::aligned::Aligned;
-use super::super::engine::convert;
-use super::super::lanes::LANES;
 use super::super::marks::mark;
 use super::super::norm::{Norm, within};
 use super::super::optimality::{Distance, Measure};
@@ -19,13 +17,15 @@ use super::super::primal_dual::DIFFERENCE_NORM_SQUARED;
 use super::super::primal_dual::step::Steps;
 use super::super::scale::Scale;
 use super::Volume;
+use crate::grid::convert;
+use crate::grid::lanes::LANES;
 use crate::grid::{Real, vectorised};
 use crate::path::Noise;
 
 /// A [`State`] of either precision and norm.
 pub(super) trait Engine: Send + Sync {
     /// Turns to a new weight, from the point reached so far.
-    fn aim(&mut self, rho: f64);
+    fn set_weight(&mut self, rho: f64);
 
     fn advance(&mut self, steps: usize);
 
@@ -153,7 +153,7 @@ pub(super) struct State<T: Precision, N> {
     pub observed: Aligned<T>,
     pub image: Aligned<T>,
     /// The image, extrapolated.
-    pub lead: Aligned<T>,
+    pub extrapolated: Aligned<T>,
     /// Across, down, and to the next page.
     pub flows: [Aligned<T::Flow>; 3],
     norm: PhantomData<N>,
@@ -190,7 +190,7 @@ impl<T: Precision, N: Norm> State<T, N> {
             steps: Steps::new(*scale, norm_squared),
             observed,
             image,
-            lead: shape.zeros(),
+            extrapolated: shape.zeros(),
             flows: [(); 3].map(|()| shape.zeros()),
             norm: PhantomData,
         }
@@ -203,7 +203,7 @@ impl<T: Precision, N: Norm> State<T, N> {
 }
 
 impl<T: Precision, N: Norm> Engine for State<T, N> {
-    fn aim(&mut self, rho: f64) {
+    fn set_weight(&mut self, rho: f64) {
         self.steps.restart(rho);
     }
 
@@ -231,7 +231,7 @@ impl<T: Precision, N: Norm> Engine for State<T, N> {
     }
 
     fn keep_only_image(&mut self) {
-        (self.observed, self.lead) = (Aligned::zeros(0), Aligned::zeros(0));
+        (self.observed, self.extrapolated) = (Aligned::zeros(0), Aligned::zeros(0));
         self.flows.fill_with(|| Aligned::zeros(0));
     }
 }

@@ -6,7 +6,7 @@ use bytemuck::Zeroable;
 
 use super::super::norm::Norm;
 use super::super::primal_dual::step::{Kernel, Step, with_kernel};
-use super::super::primal_dual::wavefront::{self, Stencil};
+use super::super::wavefront::{self, Stencil};
 use super::state::{Precision, Shape, State};
 use crate::grid::vectorised;
 use crate::path::Noise;
@@ -22,7 +22,7 @@ const BAND: usize = 8 * DEPTH;
 struct Layer<'a, T: Precision> {
     observed: &'a [T],
     image: &'a mut [T],
-    lead: &'a mut [T],
+    extrapolated: &'a mut [T],
     flows: [&'a mut [T::Flow]; 3],
 }
 
@@ -42,7 +42,7 @@ struct Pass<'a, T: Precision, N> {
 impl<T: Precision, N: Norm> State<T, N> {
     pub(super) fn take_steps(&mut self, steps: usize) {
         let (stride, quantum) = (self.shape.stride(), self.quantum());
-        let [mut image, mut lead] = [&mut self.image, &mut self.lead]
+        let [mut image, mut extrapolated] = [&mut self.image, &mut self.extrapolated]
             .map(|array| array.as_flattened_mut().chunks_mut(stride));
         let [mut across, mut down, mut behind] =
             (self.flows.each_mut()).map(|array| array.as_flattened_mut().chunks_mut(stride));
@@ -50,7 +50,7 @@ impl<T: Precision, N: Norm> State<T, N> {
             Some(Layer {
                 observed,
                 image: image.next()?,
-                lead: lead.next()?,
+                extrapolated: extrapolated.next()?,
                 flows: [across.next()?, down.next()?, behind.next()?],
             })
         };
@@ -75,7 +75,7 @@ impl<T: Precision, N: Norm> State<T, N> {
 }
 
 impl<'a, T: Precision, N: Norm> Stencil<Layer<'a, T>> for Pass<'_, T, N> {
-    fn update_image(
+    fn update_row(
         &self,
         step: usize,
         above: Option<&mut [Layer<'a, T>]>,
@@ -99,13 +99,13 @@ impl<'a, T: Precision, N: Norm> Stencil<Layer<'a, T>> for Pass<'_, T, N> {
         let Shape {
             width, line, pages, ..
         } = self.shape;
-        for line in layer.lead.chunks_exact_mut(line).take(pages) {
+        for line in layer.extrapolated.chunks_exact_mut(line).take(pages) {
             line[width] = line[width - 1];
         }
-        (layer.lead).copy_within((pages - 1) * line..pages * line, pages * line);
+        (layer.extrapolated).copy_within((pages - 1) * line..pages * line, pages * line);
     }
 
-    fn update_flow(
+    fn update_pair(
         &self,
         step: usize,
         row: &mut [Layer<'a, T>],
@@ -145,7 +145,7 @@ impl<T: Precision, N: Norm> Pass<'_, T, N> {
             ..
         } = self.shape;
         let (z_weight, quantum) = (self.z_weight, self.quantum);
-        let (image, lead) = (&mut layer.image[..n], &mut layer.lead[..n]);
+        let (image, extrapolated) = (&mut layer.image[..n], &mut layer.extrapolated[..n]);
         let (observed, [across, down, behind]) = (&layer.observed[..n], &layer.flows);
         let (left, right) = (&across[margin - 1..][..n], &across[margin..][..n]);
         let (up, down) = (&from_above[margin..][..n], &down[margin..][..n]);
@@ -154,7 +154,8 @@ impl<T: Precision, N: Norm> Pass<'_, T, N> {
             let net =
                 |before: &[T::Flow], after: &[T::Flow]| T::load(after[i]) - T::load(before[i]);
             let inflow = quantum * (net(left, right) + net(up, down) + z_weight * net(front, back));
-            [image[i], lead[i]] = step.move_pixel::<L, HOLES>(image[i], observed[i], inflow);
+            [image[i], extrapolated[i]] =
+                step.move_pixel::<L, HOLES>(image[i], observed[i], inflow);
         }
     }
 
@@ -172,10 +173,16 @@ impl<T: Precision, N: Norm> Pass<'_, T, N> {
             ..
         } = self.shape;
         let (z_weight, quantum, levels) = (self.z_weight, self.quantum, self.quantum.recip());
-        let (lead, observed) = (&*layer.lead, layer.observed);
-        let (under, w_under) = below.map_or((lead, observed), |below| (below.lead, below.observed));
-        let [here, right, under, back] =
-            [&lead[..n], &lead[1..][..n], &under[..n], &lead[line..][..n]];
+        let (extrapolated, observed) = (&*layer.extrapolated, layer.observed);
+        let (under, w_under) = below.map_or((extrapolated, observed), |below| {
+            (below.extrapolated, below.observed)
+        });
+        let [here, right, under, back] = [
+            &extrapolated[..n],
+            &extrapolated[1..][..n],
+            &under[..n],
+            &extrapolated[line..][..n],
+        ];
         let (w, w_right) = (&observed[..n], &observed[1..][..n]);
         let (w_under, w_back) = (&w_under[..n], &observed[line..][..n]);
         let [across, down, behind] = &mut layer.flows;

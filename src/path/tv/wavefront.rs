@@ -11,14 +11,16 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 /// The two halves of a step. Rows outside the plane are `None`.
-pub(in super::super) trait Stencil<T>: Sync {
-    fn update_image(&self, step: usize, above: Option<&mut [T]>, row: &mut [T]);
-    fn update_flow(&self, step: usize, row: &mut [T], below: Option<&mut [T]>);
+pub(super) trait Stencil<T>: Sync {
+    /// The first half, which may read the flows from the row above.
+    fn update_row(&self, step: usize, above: Option<&mut [T]>, row: &mut [T]);
+    /// The second half, between a row and the one below, once both have had the first.
+    fn update_pair(&self, step: usize, row: &mut [T], below: Option<&mut [T]>);
 }
 
 /// Takes `steps` steps on `rows` of `stride` values each. A band has `band_rows` rows: more than
 /// twice the steps, so that the wedges at its two ends do not meet.
-pub(in super::super) fn sweep<T: Send>(
+pub(super) fn sweep<T: Send>(
     stencil: &impl Stencil<T>,
     rows: &mut [T],
     stride: usize,
@@ -69,10 +71,10 @@ fn wave<T>(
             let mut row = after.chunks_exact_mut(stride).next();
             let [images, flows] = due(step);
             if let Some(row) = row.as_deref_mut().filter(|_| images.contains(&y)) {
-                stencil.update_image(step, above.as_deref_mut(), row);
+                stencil.update_row(step, above.as_deref_mut(), row);
             }
             if let Some(above) = above.filter(|_| flows.contains(&(y - 1))) {
-                stencil.update_flow(step, above, row);
+                stencil.update_pair(step, above, row);
             }
         }
     }
@@ -80,8 +82,10 @@ fn wave<T>(
 
 #[cfg(test)]
 mod tests {
-    use super::super::{BAND, DEPTH};
     use super::*;
+
+    const DEPTH: usize = 16;
+    const BAND: usize = 128;
 
     /// Hashes all that an update may read, so that any slip in the order changes the result.
     struct Scramble;
@@ -95,7 +99,7 @@ mod tests {
     }
 
     impl Stencil<u64> for Scramble {
-        fn update_image(&self, step: usize, above: Option<&mut [u64]>, row: &mut [u64]) {
+        fn update_row(&self, step: usize, above: Option<&mut [u64]>, row: &mut [u64]) {
             row[0] = mix([
                 step as u64,
                 row[0],
@@ -104,7 +108,7 @@ mod tests {
             ]);
         }
 
-        fn update_flow(&self, step: usize, row: &mut [u64], below: Option<&mut [u64]>) {
+        fn update_pair(&self, step: usize, row: &mut [u64], below: Option<&mut [u64]>) {
             row[1] = mix([
                 step as u64,
                 row[0],
@@ -124,7 +128,7 @@ mod tests {
             for step in 0..steps {
                 for y in 0..height {
                     let mut above = y.checked_sub(1).map(|y| plain[y]);
-                    Scramble.update_image(
+                    Scramble.update_row(
                         step,
                         above.as_mut().map(|row| &mut row[..]),
                         &mut plain[y],
@@ -132,7 +136,7 @@ mod tests {
                 }
                 for y in 0..height {
                     let mut below = plain.get(y + 1).copied();
-                    Scramble.update_flow(
+                    Scramble.update_pair(
                         step,
                         &mut plain[y],
                         below.as_mut().map(|row| &mut row[..]),
