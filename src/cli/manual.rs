@@ -3,12 +3,11 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 use tvpath::Store;
 
-use super::{Arguments, Console, Failure, Outcome};
+use super::{Console, Failure, Outcome};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -29,8 +28,7 @@ pub(super) enum Command {
 }
 
 impl Command {
-    pub fn run(self, console: &Console) -> Result<Outcome, Failure> {
-        let mut program = Arguments::command();
+    pub fn run(self, mut program: clap::Command, console: &Console) -> Result<Outcome, Failure> {
         let mut text = Vec::new();
         match self {
             Self::Completions { shell } => {

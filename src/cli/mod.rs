@@ -17,7 +17,7 @@ mod values;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use console::Console;
 use options::Options;
@@ -99,7 +99,7 @@ impl Arguments {
             Command::Denoise(arguments) => arguments.run(console),
             Command::Path(arguments) => arguments.run(console),
             Command::Noise(arguments) => arguments.run(console),
-            Command::Manual(command) => command.run(console),
+            Command::Manual(command) => command.run(Self::command(), console),
             Command::Programs(command) => command.run(console),
         }
     }

@@ -55,6 +55,19 @@ def test_credits_pass_between_formats_and_stay_true(source, result):
     assert not [key for key in found if key.startswith(("XMP", "IPTC", "EXIF:GPS", "EXIF:Artist"))]
 
 
+def test_faces_turn_with_the_picture_and_go_with_a_crop():
+    PHOTO.save("a.jpg")
+    area = "Area={X=0.25,Y=0.125,W=0.2,H=0.1,Unit=normalized}"
+    regions = f"{{AppliedToDimensions={{W={WIDTH},H={HEIGHT}}},RegionList=[{{{area},Type=Face}}]}}"
+    exiftool(f"-XMP-mwg-rs:RegionInfo={regions}", "-EXIF:Orientation#=6", "a.jpg")
+    assert not copy("a.jpg", "o.jpg")
+    found = tags("o.jpg")
+    assert [found[f"XMP:RegionArea{key}"] for key in "XYWH"] == [0.875, 0.25, 0.1, 0.2]
+    assert found["XMP:RegionAppliedToDimensionsW"] == HEIGHT
+    assert "regions" in copy("a.jpg", "o.jpg", *CROP)
+    assert "XMP:RegionType" not in tags("o.jpg")
+
+
 def test_texts_stay():
     texts = PngImagePlugin.PngInfo()
     texts.add_text("Title", "Café")

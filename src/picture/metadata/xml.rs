@@ -73,6 +73,14 @@ impl Element {
         open.pop().filter(|_| open.is_empty())
     }
 
+    /// The document in `bytes` after a `change`. `None` if it cannot be parsed, or stays the same.
+    pub fn amended(bytes: &[u8], change: &mut dyn FnMut(&mut Self)) -> Option<String> {
+        let original = Self::parse(bytes)?;
+        let mut document = original.clone();
+        change(&mut document);
+        (document != original).then(|| document.to_string())
+    }
+
     /// The name without its prefix.
     pub fn local_name(&self) -> &str {
         self.name.rsplit(':').next().unwrap_or_default()

@@ -71,7 +71,7 @@ impl Xmp {
         self.remove(&["photoshop:ColorMode", "photoshop:ICCProfile"]);
     }
 
-    /// Amends the size and the orientation. Tells whether regions, such as faces, had to go.
+    /// Amends the size and the orientation. Tells whether marked regions had to go.
     pub fn place(&mut self, placement: Placement) -> bool {
         let [width, height] = placement.size;
         let shifted = |value: &str, axis: usize| match value.parse::<f64>() {
@@ -92,7 +92,12 @@ impl Xmp {
             "GPano:CroppedAreaTopPixels" => shifted(value, 1),
             _ => Edit::Keep,
         });
-        self.remove(&["mwg-rs:Regions", "MP:RegionInfo", "Iptc4xmpExt:ImageRegion"])
+        if placement.turns() {
+            // Phones mark the faces in every photo, and most photos are turned.
+            self.amend(&mut |document| turn_faces(document, placement));
+        }
+        let had_faces = !placement.turns() && self.remove(&["mwg-rs:Regions"]);
+        self.remove(&["MP:RegionInfo", "Iptc4xmpExt:ImageRegion"]) || had_faces
     }
 
     /// The packet with its extension, for the formats that set it no limit.
@@ -140,32 +145,73 @@ impl Xmp {
         found
     }
 
-    /// Asks `decide` about each property's name and value. It may be an attribute or an element.
     fn edit(&mut self, decide: &mut dyn FnMut(&str, &str) -> Edit) {
-        let Some(original) = Element::parse(&self.packet) else {
-            return;
-        };
-        let mut document = original.clone();
-        document.retain_within(&mut |element| {
-            element
-                .attributes
-                .retain_mut(|(name, value)| match decide(name, value) {
-                    Edit::Keep => true,
-                    Edit::Set(new) => {
-                        *value = new;
-                        true
-                    }
-                    Edit::Remove => false,
-                });
-            match decide(&element.name, element.text()) {
-                Edit::Keep => {}
-                Edit::Set(new) => element.set_text(new),
-                Edit::Remove => return false,
-            }
-            true
-        });
-        if document != original {
-            self.packet = document.to_string().into();
+        self.amend(&mut |document| edit(document, decide));
+    }
+
+    fn amend(&mut self, change: &mut dyn FnMut(&mut Element)) {
+        if let Some(amended) = Element::amended(&self.packet, change) {
+            self.packet = amended.into();
         }
+    }
+}
+
+/// Asks `decide` about the name and the value of each property in `element`, whether that is written
+/// as an attribute or as an element.
+fn edit(element: &mut Element, decide: &mut dyn FnMut(&str, &str) -> Edit) {
+    element.attributes.retain_mut(|(name, value)| {
+        match decide(name, value) {
+            Edit::Keep => {}
+            Edit::Set(new) => *value = new,
+            Edit::Remove => return false,
+        }
+        true
+    });
+    element.retain(&mut |child| {
+        match decide(&child.name, child.text()) {
+            Edit::Keep => edit(child, decide),
+            Edit::Set(new) => child.set_text(new),
+            Edit::Remove => return false,
+        }
+        true
+    });
+}
+
+/// The Metadata Working Group's regions have a centre and a size, as shares of the stored picture.
+fn turn_faces(document: &mut Element, placement: Placement) {
+    let turned = |[a, b]: [f64; 2]| {
+        if placement.transposes() {
+            [b, a]
+        } else {
+            [a, b]
+        }
+    };
+    let moved = |share: [f64; 2]| {
+        let point = placement.to_new([0, 1].map(|i| share[i] * placement.old_size[i] as f64));
+        [0, 1].map(|i| point[i] / placement.size[i] as f64)
+    };
+    document.amend_within("Area", &mut |area| {
+        change_pair(area, ["stArea:x", "stArea:y"], &moved);
+        change_pair(area, ["stArea:w", "stArea:h"], &turned);
+    });
+    document.amend_within("AppliedToDimensions", &mut |size| {
+        change_pair(size, ["stDim:w", "stDim:h"], &turned);
+    });
+}
+
+fn change_pair(element: &mut Element, names: [&str; 2], change: &dyn Fn([f64; 2]) -> [f64; 2]) {
+    let index = |name: &str| names.iter().position(|&known| known == name);
+    let mut old = [None; 2];
+    edit(element, &mut |name, value| {
+        index(name).inspect(|&index| old[index] = value.parse().ok());
+        Edit::Keep
+    });
+    if let [Some(first), Some(second)] = old {
+        let new = change([first, second]);
+        edit(element, &mut |name, _| {
+            index(name).map_or(Edit::Keep, |index| {
+                Edit::Set((new[index] as f32).to_string())
+            })
+        });
     }
 }

@@ -8,7 +8,8 @@ use std::io::{self, Write};
 use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 use rayon::prelude::*;
 
-use super::fitted::{Carried, Fitted, PROFILE_PART};
+use super::carried::{Carried, PROFILE_PART};
+use super::fitted::Fitted;
 use crate::picture::jpeg_marker::{self as marker, next_segment, segment};
 use crate::picture::metadata::Metadata;
 

@@ -1,5 +1,6 @@
 //! Pictures to image files.
 
+mod carried;
 mod fitted;
 mod jpeg;
 mod png;
@@ -14,7 +15,8 @@ use std::path::Path;
 use super::stack::Shape;
 use super::{ImageFormat, Picture, Stack};
 use crate::{Error, Result, Store};
-use fitted::{Carried, Fitted};
+use carried::Carried;
+use fitted::Fitted;
 
 /// Writes image files, with their alpha and their metadata.
 ///
@@ -66,7 +68,7 @@ impl ImageWriter {
 
     /// What the format cannot keep of `picture`, one line each.
     pub fn losses(&self, picture: &Picture) -> Vec<String> {
-        Carried::new(picture, self.format).losses.0
+        carried::losses(picture, self.format)
     }
 
     /// Writes `pages` to the file `path`, atomically. Only TIFF holds more than one.

@@ -6,7 +6,8 @@ use png::ColorType::{Grayscale, GrayscaleAlpha, Rgb, Rgba};
 use png::text_metadata::{ITXtChunk, TEXtChunk};
 use png::{BitDepth, Compression, Encoder, EncodingError, Info, PixelDimensions};
 
-use super::fitted::{Carried, Fitted};
+use super::carried::Carried;
+use super::fitted::Fitted;
 use crate::picture::metadata::Metadata;
 use crate::picture::metadata::resolution::Unit;
 use crate::picture::metadata::text::{Text, XMP_KEYWORD, to_latin1};

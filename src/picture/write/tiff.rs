@@ -11,7 +11,8 @@ use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use rayon::prelude::*;
 
-use super::fitted::{Carried, Fitted};
+use super::carried::Carried;
+use super::fitted::Fitted;
 use super::tiff_fields::{describe, describe_mask};
 use crate::picture::ifd::{Directory, Flavour, kind, tag};
 use crate::picture::metadata::storage::Storage;
@@ -25,7 +26,7 @@ const STRIP: usize = 1 << 18;
 /// The bytes of pixels from which on a file is BigTIFF. The rest of 4 GiB is for directories, and
 /// for Deflate's overhead on noise.
 const CLASSIC_BYTES: u64 = (4 << 30) - (128 << 20);
-/// Higher levels take twice the time, to save a few per cent.
+/// A fast level, since a stack may take longer to compress than to solve.
 const DEFLATE_LEVEL: Compression = Compression::new(2);
 
 pub(super) struct Writer<'a> {
@@ -42,8 +43,7 @@ pub(super) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    /// A file of pages with these `shapes`, which begins with `first`. They may have another depth
-    /// than the shapes have, if that has.
+    /// A file of pages with these `shapes`. If the `first` has another depth than its shape, all have.
     pub fn new(out: &'a mut dyn Write, shapes: &[Shape], first: &Picture) -> Self {
         let (storage, size) = (first.metadata.storage, first.samples.size());
         let at_depth = |shape: &Shape| Shape {

@@ -1,6 +1,7 @@
 //! The directory of a TIFF's page: everything but the place of its pixels.
 
-use super::fitted::{Carried, Fitted};
+use super::carried::Carried;
+use super::fitted::Fitted;
 use crate::picture::Picture;
 use crate::picture::ifd::{Directory, kind, tag};
 use crate::picture::metadata::exif::shared_part;

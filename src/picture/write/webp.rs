@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use image_webp::ColorType::{L8, La8, Rgb8, Rgba8};
 use image_webp::{EncodingError, WebPEncoder};
 
-use super::fitted::{Carried, Fitted};
+use super::carried::Carried;
+use super::fitted::Fitted;
 
 pub(super) fn write(page: &Fitted, carried: &Carried, out: &mut dyn Write) -> io::Result<()> {
     let (picture, channels) = (page.picture, page.channels());

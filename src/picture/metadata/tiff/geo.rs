@@ -131,12 +131,8 @@ pub fn rescale(directory: &mut Directory, gain: f64, nodata: Option<f64>, notice
 }
 
 fn edit_items(directory: &mut Directory, keep: &mut dyn FnMut(&mut Element) -> bool) {
-    let Some(original) = directory.text(tag::GDAL_METADATA).and_then(Element::parse) else {
-        return;
-    };
-    let mut document = original.clone();
-    document.retain_within(keep);
-    if document != original {
-        directory.set_text(tag::GDAL_METADATA, document.to_string());
+    let text = directory.text(tag::GDAL_METADATA).unwrap_or_default();
+    if let Some(amended) = Element::amended(text, &mut |document| document.retain_within(keep)) {
+        directory.set_text(tag::GDAL_METADATA, amended);
     }
 }
