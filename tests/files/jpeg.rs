@@ -93,7 +93,7 @@ fn a_scan_that_ends_too_soon_is_refused() {
             let refusal = pixels(&whole[..length]).unwrap_err().to_string();
             assert!(refusal.contains("truncated"), "{length}: {refusal}");
         }
-        let filled = [&whole[..coded.end - 40], &[0; 4000]].concat();
+        let filled = [&whole[..coded.start.midpoint(coded.end)], &[0; 4000]].concat();
         assert!(pixels(&filled).is_err());
         for length in coded.start..coded.end - 4 {
             assert!(

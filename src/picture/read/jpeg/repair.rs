@@ -14,7 +14,8 @@ use crate::picture::jpeg_marker::{self as marker, next_segment, segment};
 pub const ONES: &[u8] = b"\xFF\0\xFF\0\xFF\0\xFF\0\xFF\0\xFF\0";
 pub const ZEROS: &[u8] = &[];
 
-/// The zeros that the coded data at the very end of a file is believed to have.
+/// The zeros that the coded data at the very end of a file is believed to have. Flat blocks end so.
+/// They can also complete the last blocks of a file that was cut within those.
 const FINAL_ZEROS: usize = 4;
 
 pub struct Repaired<'a> {
