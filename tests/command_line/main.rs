@@ -6,6 +6,7 @@ mod denoise;
 mod holes;
 mod manual;
 mod refusals;
+mod released;
 #[cfg(unix)]
 mod system;
 
