@@ -110,6 +110,13 @@ def write(name: str, image: Array) -> Path:
     return path
 
 
+def photos(*folders: str) -> list[Array]:
+    files = [file for folder in folders for file in sorted((CORPUS / folder).glob("*.png"))]
+    if not files:
+        raise FileNotFoundError(f"no photos in {folders} under {CORPUS}")
+    return [read(file) for file in files]
+
+
 def mosaic() -> Array:
     """A 12-megapixel picture with a photo's detail: 8 by 6 squares of the Kodak photos."""
     tiles = [read(path)[:500, :500] for path in sorted((CORPUS / "kodak24").glob("*.png"))]

@@ -23,6 +23,7 @@ from skimage import restoration
 from harness import (
     CORPUS,
     Array,
+    photos,
     psnr,
     read,
     rms,
@@ -35,13 +36,6 @@ from harness import (
 
 STEP = 1.25
 Row = list[object]
-
-
-def photos(*folders: str) -> list[Array]:
-    files = [file for folder in folders for file in sorted((CORPUS / folder).glob("*.png"))]
-    if not files:
-        raise FileNotFoundError(f"no photos in {folders} under {CORPUS}")
-    return [read(file) for file in files]
 
 
 def peak(scores: Callable[[list[float]], list[float]], centre: float, reach: int) -> float:

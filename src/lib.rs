@@ -53,6 +53,7 @@ mod memory;
 mod path;
 pub mod penalty;
 mod picture;
+mod refine;
 mod select;
 mod snapshot;
 mod stack;

@@ -12,6 +12,13 @@ use super::{Console, Failure, names, values};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Model")]
 pub(super) struct Options {
+    /// Filter the input again in groups of similar patches, which keeps texture: use it for photos
+    ///
+    /// The minimiser at ρ is the guide, and ρ sets the strength. The result minimises nothing, so the
+    /// report has no objective and no error bound.
+    #[arg(long)]
+    refine: bool,
+
     /// The penalty
     #[arg(long, value_enum, default_value_t)]
     model: Model,
@@ -100,6 +107,7 @@ pub(super) struct Options {
 impl Options {
     pub fn settings(&self) -> Result<Settings, Failure> {
         let mut settings = Settings::default();
+        settings.refine = self.refine;
         settings.model = self.model;
         settings.noise = self.noise;
         settings.blur = self.blur.as_ref().map(Blur::kernel).transpose()?;
@@ -162,8 +170,8 @@ impl Options {
         Store::protecting(inputs.map(names::on_disk))
     }
 
-    /// The words that repeat these options in another command, but for `--chroma`, `--sigma` and
-    /// `--reference`. Defaults are left out.
+    /// The words that repeat these options in another command, but for `--chroma` and `--reference`.
+    /// Defaults are left out, and so is `--sigma` where it bears only on the choice of ρ.
     pub fn flags(&self) -> Vec<String> {
         fn name(choice: impl ValueEnum) -> Option<String> {
             Some(choice.to_possible_value()?.get_name().into())
@@ -186,6 +194,12 @@ impl Options {
             ),
             ("--z-weight", self.z_weight.map(|weight| weight.to_string())),
             ("--nodata", self.nodata.map(|level| format!("{level:?}"))),
+            (
+                "--sigma",
+                self.sigma
+                    .filter(|_| self.refine)
+                    .map(|sigma| sigma.to_string()),
+            ),
             ("--color-space", unusual(self.color_space)),
             (
                 "--tolerance",
@@ -205,6 +219,7 @@ impl Options {
         pairs
             .flatten()
             .chain(self.volume.then(|| "--volume".into()))
+            .chain(self.refine.then(|| "--refine".into()))
             .chain(self.despeckle.then(|| "--despeckle".into()))
             .chain(self.input.strip.then(|| "--strip".into()))
             .collect()

@@ -208,6 +208,9 @@ impl Arguments {
         if *chroma != 1.0 {
             let _ = write!(text, " --chroma {chroma}");
         }
+        if manifest.refined {
+            text += " --refine";
+        }
         let measured = frames
             .iter()
             .filter_map(|frame| Some((frame.psnr?, frame.rho)));

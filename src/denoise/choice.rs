@@ -20,6 +20,10 @@ const MOST_CHROMA: f64 = 8.0;
 const LUMA_GUESS: f64 = 0.6;
 /// The same for chroma, which has less detail to lose.
 const CHROMA_GUESS: f64 = 1.4;
+/// The best guide for refinement has this multiple of the natural weight, on the tuning photos.
+const LUMA_GUIDE: f64 = 0.55;
+/// Its chroma has this multiple of that again.
+const CHROMA_GUIDE: f64 = 3.0;
 
 /// The best weight against outliers is near this, whatever their size. `tv` removes a square of four
 /// specks from ρ = 1/2 on, and one of nine from 3/4.
@@ -86,7 +90,8 @@ impl Denoiser<'_> {
     /// The weight of least estimated error, to three digits. It is 0 for a picture without noise.
     ///
     /// A large picture is judged by a sample of tiles. The same picture and settings always give
-    /// the same weight.
+    /// the same weight. With [`Settings::refine`](super::Settings::refine) it follows from the noise
+    /// alone, unless that is of counts.
     ///
     /// # Errors
     /// If the listener cancels.
@@ -109,7 +114,8 @@ impl Denoiser<'_> {
             self.noise_models(),
             &self.weighted_planes(self.chroma()),
         );
-        let mut risk = estimator.descent()?;
+        let refine = |input, guide, rho| self.refined_tile(input, guide, rho);
+        let mut risk = estimator.descent(self.settings.refine.then_some(&refine))?;
         let mut falling: Vec<_> = (0..weights.len()).collect();
         falling.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
         let mut risks = vec![0.0; weights.len()];
@@ -131,6 +137,17 @@ impl Denoiser<'_> {
     }
 
     fn choose(&self, monitor: Monitor) -> Result<Choice> {
+        // Counts come from instruments whose pictures are far smoother than photos, by a measure
+        // that only the search can find.
+        if self.refiner().is_some() && !self.settings.noise.traits().counts {
+            let [rho, colour] = self.guide_weights(self.noise_models());
+            let chroma = if rho > 0.0 {
+                colour / rho
+            } else {
+                USUAL_CHROMA
+            };
+            return Ok(Choice { rho, chroma });
+        }
         let best = |planes: &[_], guess| self.best_weight(planes, guess, monitor);
         let fixed = if self.subject().has_chroma() {
             self.settings.chroma
@@ -155,6 +172,32 @@ impl Denoiser<'_> {
         })
     }
 
+    /// The weights of the first plane and of the others that make the best guide for refinement,
+    /// under the noise `models`. The result hardly feels a weight that is a third off, so no search is needed.
+    pub(super) fn guide_weights(&self, models: &[NoiseModel]) -> [f64; 2] {
+        let natural = |models: &[NoiseModel]| {
+            models
+                .iter()
+                .map(NoiseModel::natural_weight)
+                .fold(0.0, f64::max)
+        };
+        let guide = LUMA_GUIDE * self.volume_discount();
+        if !self.subject().has_chroma() {
+            return [guide * natural(models); 2];
+        }
+        let (luma, colour) = (natural(&models[..1]), natural(&models[1..]));
+        let colour = (CHROMA_GUIDE * colour).clamp(LEAST_CHROMA * luma, MOST_CHROMA * luma);
+        [guide * luma, guide * colour]
+    }
+
+    /// A voxel has more differences than a pixel, so each needs this share of the weight.
+    fn volume_discount(&self) -> f64 {
+        match self.pages.len() {
+            1 => 1.0,
+            _ => 2.0 / (2.0 + self.subject().z_weight),
+        }
+    }
+
     /// The ρ of least risk for `planes`, each given by its number and its multiple of ρ.
     fn best_weight(&self, planes: &[(usize, f64)], guess: f64, monitor: Monitor) -> Result<f64> {
         let (subject, models) = (self.subject(), self.noise_models());
@@ -175,14 +218,9 @@ impl Denoiser<'_> {
             true => OUTLIER_GUESS,
             false => guess * passed * natural.fold(0.0, f64::max),
         };
-        // A voxel has more differences than a pixel, so each needs less weight.
-        let between_pages = if self.pages.len() > 1 {
-            subject.z_weight
-        } else {
-            0.0
-        };
-        least_risk(guess * 2.0 / (2.0 + between_pages), || {
-            let mut risk = estimator.descent()?;
+        let refine = |input, guide, rho| self.refined_tile(input, guide, rho);
+        least_risk(guess * self.volume_discount(), || {
+            let mut risk = estimator.descent(self.refiner().map(|_| &refine as _))?;
             Ok(move |rho| monitor.report(rho, 0, 0.0).and_then(|()| risk(rho)))
         })
     }
@@ -192,7 +230,7 @@ impl Denoiser<'_> {
         planes.take(self.picture().channels()).collect()
     }
 
-    fn noise_models(&self) -> &[NoiseModel] {
+    pub(super) fn noise_models(&self) -> &[NoiseModel] {
         // The work is done outside the cell's lock: while it waits for its parallel tasks, this
         // thread may take up another that asks for the same cell.
         let known = &self.estimates.noise_models;
@@ -210,6 +248,7 @@ impl Denoiser<'_> {
             space: self.settings.space(),
             model: self.settings.model,
             loss: self.settings.loss(),
+            refine: self.settings.refine,
         }
     }
 }

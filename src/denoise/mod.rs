@@ -2,6 +2,7 @@
 
 mod choice;
 mod path;
+mod refine;
 mod settings;
 mod tally;
 mod volume;
@@ -43,6 +44,7 @@ pub struct Denoiser<'a> {
     estimates: choice::Estimates,
     /// The top of each plane's path, once `ρ_max` has been asked for.
     tops: [OnceLock<Top>; 3],
+    shared: refine::Shared,
 }
 
 /// A denoised picture, and what is known of it.
@@ -53,16 +55,18 @@ pub struct Denoised {
     pub picture: Picture,
     /// The weight.
     pub rho: f64,
-    /// The objective, summed over the planes.
+    /// The objective, summed over the planes. It is NaN for a refined result, which minimises nothing.
     pub objective: f64,
     /// A proven RMS distance from the exact minimiser, before rounding to the picture's depth.
     /// It is over the pixels that are neither missing nor masked. Only Gaussian noise without a
-    /// blur gives one.
+    /// blur gives one, and no refined result has one.
     pub error_bound: Option<f64>,
     /// Whether the tolerance was reached.
     pub converged: bool,
     /// [`Method::Knots`] if every plane came from the knot tracer.
     pub method: Method,
+    /// Whether the picture is [refined](Settings::refine). `converged` and `method` then tell of its guide.
+    pub refined: bool,
 }
 
 impl<'a> Denoiser<'a> {
@@ -97,6 +101,7 @@ impl<'a> Denoiser<'a> {
             monitor: Monitor::SILENT,
             estimates: Default::default(),
             tops: Default::default(),
+            shared: Default::default(),
         })
     }
 
@@ -148,7 +153,7 @@ impl<'a> Denoiser<'a> {
         self.settings.tolerance.unwrap_or(usual)
     }
 
-    /// The minimiser at the weight `rho`.
+    /// The minimiser at the weight `rho`, or the picture that is [refined](Settings::refine) from it.
     ///
     /// # Errors
     /// If `rho` is negative or not finite, or the listener cancels.
@@ -185,13 +190,20 @@ impl<'a> Denoiser<'a> {
     }
 
     /// Page `z` of the result at `rho`, from the minimiser's `planes`.
-    fn assemble<R: Rows>(&self, z: usize, rho: f64, planes: impl FnOnce() -> Vec<R>) -> Picture {
+    fn assemble<R: Rows>(
+        &self,
+        z: usize,
+        rho: f64,
+        planes: impl FnOnce() -> Vec<R>,
+    ) -> Result<Picture> {
         let (page, settings) = (&self.pages[z], &self.settings);
         if rho > 0.0 || settings.blur.is_some() || settings.mask.is_some() {
-            return page.with_planes(&planes(), settings.space(), settings.depth);
+            let planes = planes().into_iter().map(|rows| Box::new(rows) as _);
+            let planes = self.refined(z, rho, planes.collect())?;
+            return Ok(page.with_planes(&planes, settings.space(), settings.depth));
         }
         // The way through the colour basis would round wide samples.
-        (settings.depth).map_or_else(|| Picture::clone(page), |depth| page.at_depth(depth))
+        Ok((settings.depth).map_or_else(|| Picture::clone(page), |depth| page.at_depth(depth)))
     }
 
     fn is_grey(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::refine::GUIDE_SHARE;
 use super::settings::not_negative;
 use super::tally::Tally;
 use super::{Denoised, Denoiser};
@@ -120,13 +121,19 @@ impl<'a> Path<'a> {
     /// Without `keep`, the walk cannot go on afterwards, and needs less memory.
     pub(super) fn solve(&mut self, rho: f64, keep: bool) -> Result<Denoised> {
         let (estimate, denoiser) = (self.solve_planes(rho, keep)?, self.denoiser);
+        let refined = denoiser.settings.refine;
         Ok(Denoised {
             rho,
-            objective: estimate.objective,
-            error_bound: estimate.error_bound,
+            refined,
+            objective: if refined {
+                f64::NAN
+            } else {
+                estimate.objective
+            },
+            error_bound: estimate.error_bound.filter(|_| !refined),
             converged: estimate.converged,
             method: estimate.method,
-            picture: denoiser.assemble(denoiser.shown, rho, || self.images(keep)),
+            picture: denoiser.assemble(denoiser.shown, rho, || self.images(keep))?,
         })
     }
 
@@ -155,7 +162,12 @@ impl<'a> Path<'a> {
             .map(|index| denoiser.weight(index))
             .collect();
         let knots = |plane: &Option<Solver>| plane.as_ref().map_or(0, |plane| plane.knots().len());
-        let tally = Tally::new(denoiser.monitor, self.planes.iter().map(knots));
+        let share = if denoiser.settings.refine {
+            GUIDE_SHARE
+        } else {
+            1.0
+        };
+        let tally = Tally::new(denoiser.monitor, share, self.planes.iter().map(knots));
 
         let pixels = picture.width() * picture.height() * denoiser.pages.len();
         let in_turns = pixels > SIDE_BY_SIDE;

@@ -6,7 +6,7 @@ use crate::grid::blur::Kernel;
 use crate::path::{Loss, Model, Noise};
 use crate::picture::{ColorSpace, Depth, Observed, Picture, Stack};
 use crate::select::Specks;
-use crate::{Error, Result};
+use crate::{Error, Result, refine};
 
 /// The weights between pages that are served. The steps of a solve grow in proportion to a large one.
 const Z_WEIGHTS: RangeInclusive<f64> = 1e-6..=1e3;
@@ -55,6 +55,9 @@ pub struct Settings {
     /// In a volume, the weight of the differences between pages. Default: 1, or for a stack
     /// [`Settings::z_weight_for`].
     pub z_weight: Option<f64>,
+    /// Whether to filter the input again in groups of similar patches, with the minimiser as the
+    /// guide. That brings texture back, and is the better choice for a photo. Default: no.
+    pub refine: bool,
 }
 
 impl Settings {
@@ -82,6 +85,15 @@ impl Settings {
         if self.volume {
             self.model.serves("a volume", &self.loss())?;
         }
+        if self.refine && (self.blur.is_some() || traits.outliers) {
+            return Err(Error::Setting(match self.blur {
+                Some(_) => "refine cannot be combined with a blur".into(),
+                None => format!(
+                    "refine cannot be combined with {} noise; use despeckle with it",
+                    traits.name
+                ),
+            }));
+        }
         if self.mask.is_some() {
             self.model.serves("a mask", &self.loss())?;
         }
@@ -102,7 +114,12 @@ impl Settings {
 
     /// A generous estimate of the bytes that a solve takes at its peak, for each pixel of a picture.
     pub fn bytes_per_pixel(&self) -> u64 {
-        self.model.bytes_per_pixel(&self.loss())
+        let refinement = if self.refine {
+            refine::BYTES_PER_PIXEL
+        } else {
+            0
+        };
+        self.model.bytes_per_pixel(&self.loss()).max(refinement)
     }
 
     /// `picture` with its holes found, and its specks removed if that is asked for.

@@ -7,15 +7,18 @@ use crate::path::{Monitor, Progress};
 
 pub(super) struct Tally<'a> {
     monitor: Monitor<'a>,
+    /// The solves' share of all that is reported.
+    share: f64,
     /// Each plane's knots, and the share of it that is done.
     planes: Mutex<Vec<(usize, f64)>>,
 }
 
 impl<'a> Tally<'a> {
     /// For planes that have passed so many `knots` each.
-    pub fn new(monitor: Monitor<'a>, knots: impl Iterator<Item = usize>) -> Self {
+    pub fn new(monitor: Monitor<'a>, share: f64, knots: impl Iterator<Item = usize>) -> Self {
         Self {
             monitor,
+            share,
             planes: Mutex::new(knots.map(|knots| (knots, 0.0)).collect()),
         }
     }
@@ -39,7 +42,7 @@ impl<'a> Tally<'a> {
         let done: f64 = planes.iter().map(|plane| plane.1).sum();
         (
             planes.iter().map(|plane| plane.0).sum(),
-            done / planes.len() as f64,
+            self.share * done / planes.len() as f64,
         )
     }
 }

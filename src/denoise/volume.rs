@@ -23,6 +23,8 @@ pub struct DenoisedVolume {
     pub error_bound: Option<f64>,
     /// Whether the tolerance was reached.
     pub converged: bool,
+    /// As [`Denoised::refined`](super::Denoised::refined).
+    pub refined: bool,
 }
 
 impl<'a> Denoiser<'a> {
@@ -90,12 +92,13 @@ impl<'a> Denoiser<'a> {
         Ok(DenoisedVolume {
             pages: match self.pages.len() {
                 1 => vec![shown.picture],
-                count => (0..count).map(page).collect(),
+                count => (0..count).map(page).collect::<Result<_>>()?,
             },
             rho,
             objective: shown.objective,
             error_bound: shown.error_bound,
             converged: shown.converged,
+            refined: shown.refined,
         })
     }
 

@@ -9,6 +9,7 @@ mod laplacian;
 mod plane;
 mod real;
 mod rows;
+pub(crate) mod vector;
 
 pub(crate) use crate::linalg::vectorised;
 pub(crate) use laplacian::{InverseLaplacian, laplacian_row};

@@ -32,8 +32,17 @@ impl ColorSpace {
         }
     }
 
+    /// A pixel's value in each plane.
     #[inline(always)]
-    fn synthesis(self, planes: [f64; 3]) -> [f64; 3] {
+    pub(crate) fn analyse(self, [r, g, b]: [f64; 3]) -> [f64; 3] {
+        let planes = [0, 1, 2].map(|index| self.analysis(index));
+        planes
+            .map(|(weights, divisor)| (weights[0] * r + weights[2] * b + weights[1] * g) / divisor)
+    }
+
+    /// The inverse of [`ColorSpace::analyse`].
+    #[inline(always)]
+    pub(crate) fn synthesis(self, planes: [f64; 3]) -> [f64; 3] {
         match self {
             Self::Opponent => {
                 let [luma, warm, magenta] = planes;

@@ -34,6 +34,8 @@ pub(crate) struct Subject<'a> {
     pub space: ColorSpace,
     pub model: Model,
     pub loss: Loss,
+    /// Whether the result is to be refined, which asks more of the noise model.
+    pub refine: bool,
 }
 
 impl Subject<'_> {

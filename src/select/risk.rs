@@ -37,6 +37,9 @@ const LEAST_TOLERANCE: f64 = 2e-5;
 /// The floor `λ`. A lower one lets the noise of erased frequencies drown the estimate.
 const SHARPENING_FLOOR: f64 = 1e-2;
 
+/// A function from the planes of an input, those of its minimiser and the weight to a result's.
+type Refinement<'a> = &'a (dyn Fn(Vec<Plane>, Vec<Plane>, f64) -> Result<Vec<Plane>> + Sync);
+
 /// Some planes of a sample of the picture, ready to have their risk estimated.
 pub(crate) struct RiskEstimator<'a> {
     subject: &'a Subject<'a>,
@@ -129,13 +132,21 @@ impl<'a> RiskEstimator<'a> {
     }
 
     /// A function from ρ to the planes' part of the picture's risk. Each ρ must be below the last.
-    pub fn descent(&self) -> Result<impl FnMut(f64) -> Result<f64>> {
+    pub fn descent(&self, refine: Option<Refinement>) -> Result<impl FnMut(f64) -> Result<f64>> {
         let start = |patch| Ok([self.follow(patch, 0)?, self.follow(patch, 1)?]);
         let mut paths: Vec<_> = self.patches.par_iter().map(start).collect::<Result<_>>()?;
         Ok(move |rho: f64| {
             let patches = self.patches.par_iter().zip(&mut paths);
-            let risks = patches.map(|(patch, paths)| self.risk(patch, paths, rho));
-            let total: f64 = risks.collect::<Result<Vec<_>>>()?.iter().sum();
+            let fits = patches.map(|(patch, paths)| self.fits(patch, paths, rho));
+            let mut fits: Vec<_> = fits.collect::<Result<_>>()?;
+            if let Some(refine) = refine {
+                fits = self.refined(&fits, rho, refine)?;
+            }
+            let patches = self.patches.par_iter().zip(&fits);
+            let risks: Vec<_> = patches
+                .map(|(patch, fits)| self.risk(patch, fits))
+                .collect();
+            let total: f64 = risks.iter().sum();
             Ok(self.subject.share() * total / self.tiles.parts.len() as f64)
         })
     }
@@ -155,12 +166,13 @@ impl<'a> RiskEstimator<'a> {
         }))
     }
 
-    fn risk(
+    /// `Ku` for both inputs of `patch`.
+    fn fits(
         &self,
         patch: &Patch,
         paths: &mut [Box<dyn PlanePath + '_>; 2],
         rho: f64,
-    ) -> Result<f64> {
+    ) -> Result<[Plane; 2]> {
         let fit = |path: &mut dyn PlanePath| -> Result<Plane> {
             let rho = (patch.weight * rho).min(f64::MAX);
             path.descend(rho, patch.tolerance, Monitor::SILENT)?;
@@ -169,16 +181,48 @@ impl<'a> RiskEstimator<'a> {
         };
         let [plain, perturbed] = paths;
         let (plain, perturbed) = rayon::join(|| fit(&mut **plain), || fit(&mut **perturbed));
-        let (plain, perturbed) = (plain?, perturbed?);
+        Ok([plain?, perturbed?])
+    }
+
+    /// What `refine` makes of the `fits` of each patch. It takes all planes of a tile together.
+    fn refined(
+        &self,
+        fits: &[[Plane; 2]],
+        rho: f64,
+        refine: Refinement,
+    ) -> Result<Vec<[Plane; 2]>> {
+        let tiles = self.tiles.parts.len();
+        let of_input = |index: usize| {
+            let (own, input) = ((index / 2..fits.len()).step_by(tiles), index % 2);
+            let inputs = own
+                .clone()
+                .map(|patch| self.patches[patch].inputs[input].clone());
+            refine(
+                inputs.collect(),
+                own.map(|patch| fits[patch][input].clone()).collect(),
+                rho,
+            )
+        };
+        let all: Vec<_> = (0..2 * tiles)
+            .into_par_iter()
+            .map(of_input)
+            .collect::<Result<_>>()?;
+        let of_patch = |patch: usize| {
+            [0, 1].map(|input| all[2 * (patch % tiles) + input][patch / tiles].clone())
+        };
+        Ok((0..fits.len()).map(of_patch).collect())
+    }
+
+    fn risk(&self, patch: &Patch, [plain, perturbed]: &[Plane; 2]) -> f64 {
         let observed = patch.despeckled.as_ref().unwrap_or(&patch.inputs[0]);
-        let residual = self.sharpened(combine(&plain, observed, |u, w| u - w));
-        let response = self.sharpened(combine(&perturbed, &plain, |v, u| (v - u) / PROBE_STEP));
+        let residual = self.sharpened(combine(plain, observed, |u, w| u - w));
+        let response = self.sharpened(combine(perturbed, plain, |v, u| (v - u) / PROBE_STEP));
         let probe = self.sharpened(patch.probe.clone());
         let mean = |a: &Plane, b: &Plane| -> f64 {
             let pixels = a.values().iter().zip(b.values()).zip(patch.shares.values());
             pixels.map(|((a, b), share)| a * b * share).sum()
         };
-        Ok(mean(&residual, &residual) - mean(&probe, &probe) + 2.0 * mean(&probe, &response))
+        mean(&residual, &residual) - mean(&probe, &probe) + 2.0 * mean(&probe, &response)
     }
 
     fn sharpened(&self, mut plane: Plane) -> Plane {

@@ -20,6 +20,8 @@ pub struct Manifest {
     pub model: Model,
     /// The loss.
     pub noise: Noise,
+    /// Whether the frames are [refined](crate::Settings::refine).
+    pub refined: bool,
     /// The weight from which the picture is blank.
     pub rho_max: f64,
     /// The weight of least estimated error.
@@ -52,7 +54,7 @@ pub struct Frame {
     pub file: String,
     /// Its weight.
     pub rho: f64,
-    /// The objective, summed over the planes.
+    /// The objective, summed over the planes. That of a refined frame is NaN, and null in the file.
     pub objective: f64,
     /// A proven RMS distance from the exact minimiser, where the loss gives one.
     pub error_bound: Option<f64>,

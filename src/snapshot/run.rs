@@ -104,6 +104,7 @@ fn run(job: &PathWriter, folder: &Folder, animation: Option<Animation>) -> Resul
         height: job.picture.height(),
         model: settings.model,
         noise: settings.noise,
+        refined: settings.refine,
         rho_max,
         suggested_rho,
         chroma: denoiser.chroma(),

@@ -45,6 +45,7 @@ impl StackDenoiser<'_> {
             error_bound: volume.error_bound,
             converged: volume.converged,
             method: Method::Iterative,
+            refined: volume.refined,
         };
         self.totals.add(channel, &denoiser, &first, start);
         self.waiting

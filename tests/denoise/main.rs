@@ -4,6 +4,7 @@ mod bounds;
 mod holes;
 mod oracle;
 mod reference;
+mod refine;
 mod specks;
 mod values;
 mod volumes;

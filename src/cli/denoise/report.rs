@@ -40,6 +40,7 @@ pub(super) struct Failed<'a> {
 #[derive(Serialize)]
 pub(super) struct Figures {
     model: Model,
+    refined: bool,
     rho: f64,
     chroma: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -70,6 +71,7 @@ impl Figures {
         let first = summary.channels[0];
         Self {
             model: settings.model,
+            refined: settings.refine,
             rho: first.rho,
             chroma: summary.chroma,
             z_weight: summary.z_weight,
@@ -132,6 +134,11 @@ impl Report {
         } else {
             String::new()
         };
+        let refine = if self.figures.refined {
+            " --refine"
+        } else {
+            ""
+        };
         let quality = self.quality.as_ref();
         let parts = [
             (self.pages > 1).then(|| format!("{} pages", self.pages)),
@@ -146,6 +153,6 @@ impl Report {
             Some(format!("{} s", Rounded(solve_seconds))),
         ];
         let parts: Vec<_> = parts.into_iter().flatten().collect();
-        format!("{verb}--rho {rho}{chroma} ({})", parts.join(", "))
+        format!("{verb}--rho {rho}{chroma}{refine} ({})", parts.join(", "))
     }
 }

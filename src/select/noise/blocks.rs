@@ -108,15 +108,22 @@ pub(super) fn band_means(value: impl Fn(usize, usize) -> f64) -> Bands {
 ///
 /// Where scattered holes leave few blocks whole, each row closes up its gaps. That keeps white noise
 /// as it is and flat places flat, but makes coarse noise look whiter.
-pub(super) fn measure(pages: &[Observed], space: ColorSpace) -> Vec<Vec<Block>> {
-    let whole = measure_pages(pages, space, false);
+///
+/// Blocks that are `staggered` meet JPEG's grid at every offset, and so see the edges of its blocks too.
+pub(super) fn measure(pages: &[Observed], space: ColorSpace, staggered: bool) -> Vec<Vec<Block>> {
+    let whole = measure_pages(pages, space, staggered, false);
     if whole[0].len() >= FEW || pages.iter().all(|page| page.holes().is_none()) {
         return whole;
     }
-    measure_pages(pages, space, true)
+    measure_pages(pages, space, staggered, true)
 }
 
-fn measure_pages(pages: &[Observed], space: ColorSpace, close_gaps: bool) -> Vec<Vec<Block>> {
+fn measure_pages(
+    pages: &[Observed],
+    space: ColorSpace,
+    staggered: bool,
+    close_gaps: bool,
+) -> Vec<Vec<Block>> {
     static BASIS: LazyLock<[Square; 2]> = LazyLock::new(|| {
         let wave = |k: usize, i: usize| {
             let norm = if k == 0 { 1.0 } else { 2.0 } / SIDE as f64;
@@ -128,7 +135,7 @@ fn measure_pages(pages: &[Observed], space: ColorSpace, close_gaps: bool) -> Vec
         ]
     });
     let picture = &pages[0];
-    let (step, runs) = runs(picture.width(), picture.height());
+    let (step, runs) = runs(picture.width(), picture.height(), staggered);
     let runs: Vec<_> = (pages
         .iter()
         .flat_map(|page| runs.iter().map(move |run| (page, run))))
@@ -206,12 +213,16 @@ fn measure_run(plane: &Plane, lefts: &[usize], basis: &[Square; 2]) -> Vec<Block
 
 /// The step from block to block, and the runs to read as `(x, y, width)`.
 /// In a small picture the blocks overlap; of a large one only some runs are taken.
-fn runs(width: usize, height: usize) -> (usize, Vec<(usize, usize, usize)>) {
+fn runs(width: usize, height: usize, staggered: bool) -> (usize, Vec<(usize, usize, usize)>) {
     if width < SIDE || height < SIDE {
         return (SIDE, Vec::new());
     }
     let is_small = width * height < ENOUGH * SIDE * SIDE / 4;
-    let step = if is_small { SIDE / 2 } else { SIDE };
+    let step = if is_small {
+        SIDE / 2
+    } else {
+        SIDE + usize::from(staggered)
+    };
     let [columns, rows] = [width, height].map(|length| (length - SIDE) / step + 1);
     let across = columns.div_ceil(RUN);
     let wanted = (across * rows * ENOUGH).div_ceil((columns * rows).max(ENOUGH));

@@ -6,7 +6,7 @@ use super::blocks::{BANDS, Bands, Block, band_sums};
 
 /// Blocks are compared only with others of their brightness, in this many groups. Otherwise
 /// highlights and shadows, whose noise is clipped, would always be the flattest.
-const GROUPS: usize = 6;
+pub(super) const GROUPS: usize = 6;
 /// The fewest blocks that a group's estimate rests on.
 const FEWEST: usize = 8;
 /// A group above this multiple of the groups' median has no flat blocks, and is held there.
@@ -57,6 +57,17 @@ impl Groups {
             .map(move |(brightness, group)| (*brightness, flattest(group, share)))
     }
 
+    pub fn blocks(&self) -> usize {
+        self.0.iter().map(|(_, group)| group.len()).sum()
+    }
+
+    /// The mean square of a coefficient of each band, over all blocks.
+    pub fn mean(&self) -> Bands {
+        let halves = || self.0.iter().flat_map(|(_, group)| group.as_flattened());
+        let sizes = band_sums(|_, _| self.blocks() as f64);
+        from_fn(|band| halves().map(|half| half[band]).sum::<f64>() / sizes[band])
+    }
+
     /// The variance of a coefficient of each band, in the flattest `share` of the blocks.
     pub fn flattest(&self, share: f64) -> Bands {
         let spectra: Vec<_> = self.each(share).map(|(_, spectrum)| spectrum).collect();
@@ -97,7 +108,7 @@ fn total(energies: &Bands) -> f64 {
     energies.iter().sum()
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
+pub(super) fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2].midpoint(values[(values.len() - 1) / 2])
 }

@@ -6,6 +6,7 @@
 //! only as far as it behaves like noise.
 
 mod blocks;
+mod character;
 mod flattest;
 mod light;
 #[cfg(test)]
@@ -18,6 +19,7 @@ use super::{Specks, Subject};
 use crate::grid::blur::Kernel;
 use crate::picture::{ColorSpace, Observed};
 use blocks::{BANDS, Bands, Block, SIDE, band_means};
+use character::Character;
 use flattest::Groups;
 use light::Exposure;
 
@@ -49,13 +51,15 @@ pub(crate) struct NoiseModel {
     /// light, and so the gain: the value of one count.
     levels: Bands,
     pub light: Exposure,
+    /// It is measured only for refinement.
+    pub character: Character,
 }
 
 impl NoiseModel {
     /// The noise of each plane. A known `sigma` fixes their joint level, and leaves their shapes.
     pub fn of_planes(subject: &Subject, sigma: Option<f64>) -> Vec<Self> {
         let pages = sample(subject);
-        let blocks = blocks::measure(&pages, subject.space);
+        let blocks = blocks::measure(&pages, subject.space, subject.refine);
         let of_plane = |plane: usize| match blocks[plane].len() {
             0 => Self::of_sliver(subject, &pages, plane),
             _ => Self::of_blocks(subject, &blocks, plane),
@@ -86,6 +90,29 @@ impl NoiseModel {
     /// The standard deviation of one of the picture's samples.
     pub fn sigma(subject: &Subject, models: &[Self]) -> f64 {
         (subject.share() * models.iter().map(Self::variance).sum::<f64>()).sqrt()
+    }
+
+    /// The noise of the mean of planes that have the independent noises `models`.
+    pub fn of_mean(models: &[Self]) -> Self {
+        let loudest = models.iter().max_by(|a, b| a.gain().total_cmp(&b.gain()));
+        let sum = |band: usize| models.iter().map(|model| model.levels[band]).sum::<f64>();
+        Self {
+            levels: from_fn(|band| sum(band) / models.len().pow(2) as f64),
+            ..*loudest.unwrap_or(&models[0])
+        }
+    }
+
+    /// This noise, raised to `level` in the bands where it is less.
+    pub fn at_least(self, level: f64) -> Self {
+        Self {
+            levels: self.levels.map(|own| own.max(level)),
+            ..self
+        }
+    }
+
+    /// The variance of the finest band, and so of the noise's white part.
+    pub fn finest(&self) -> f64 {
+        self.levels[FINEST]
     }
 
     /// The variance of a pixel, on average.
@@ -134,11 +161,19 @@ impl NoiseModel {
         let Some(groups) = Groups::new(lights, blocks) else {
             return Self::white(0.0, light);
         };
-        let levels = match &subject.loss.blur {
-            Some(kernel) => beneath_blur(&groups, kernel),
-            None => beneath_texture(&groups, is_chroma),
+        let (levels, character) = match &subject.loss.blur {
+            Some(kernel) => (beneath_blur(&groups, kernel), Character::WHITE),
+            None if !subject.refine => (beneath_texture(&groups, is_chroma), Character::WHITE),
+            None => match Groups::new(lights, lights).filter(|_| is_chroma) {
+                Some(luma) => character::measure(&luma, Some(&groups)),
+                None => character::measure(&groups, None),
+            },
         };
-        Self { levels, light }
+        Self {
+            levels,
+            light,
+            character,
+        }
     }
 
     /// White noise, from the median second difference along a picture too thin or too full of
@@ -176,6 +211,7 @@ impl NoiseModel {
         Self {
             levels: [level; BANDS],
             light,
+            character: Character::WHITE,
         }
     }
 }

@@ -46,6 +46,7 @@ fn picture(plane: &Plane) -> Picture {
 
 fn model(picture: &Picture, loss: Loss) -> NoiseModel {
     let subject = Subject {
+        refine: false,
         pages: &[Observed::new(picture, None)],
         z_weight: 1.0,
         range: picture.range(),
@@ -68,7 +69,11 @@ fn assert_near(found: f64, truth: f64, share: f64) {
 #[test]
 fn the_bands_of_a_block_hold_all_its_energy() {
     let plane = white(8, 8);
-    let block = blocks::measure(&[Observed::new(&picture(&plane), None)], ColorSpace::Rgb)[0][0];
+    let block = blocks::measure(
+        &[Observed::new(&picture(&plane), None)],
+        ColorSpace::Rgb,
+        false,
+    )[0][0];
     let energy = 64.0 * plane.map(|value| (value - plane.mean()).powi(2)).mean();
     assert_near(block.halves.as_flattened().iter().sum(), energy, 1e-12);
     assert_near(block.mean, plane.mean(), 1e-12);

@@ -37,6 +37,7 @@ function describe() {
   $("facts").textContent = [
     `${path.width} × ${path.height}`,
     `model ${path.model}`,
+    path.refined && "refined",
     `${path.noise === "poisson" ? "Poisson noise" : "noise"} σ ${short(path.sigma)}`,
     path.chroma !== 1 && `chroma × ${path.chroma}`,
     `suggested ρ ${short(path.suggested_rho)}`,
@@ -79,6 +80,7 @@ function select(number) {
   $("psnr").textContent = `${frame.psnr?.toFixed(2) ?? "∞"} dB`;
   $("file").textContent = $("file").href = frame.file;
   $("accuracy").textContent = [
+    path.refined && "Refined in groups of similar patches, with the minimiser as the guide.",
     !frame.converged && "It did not reach the tolerance.",
     frame.method === "knots" && "Found by tracing the knots.",
     frame.error_bound !== null && `Proven within ${short(frame.error_bound, 2)} RMS of the exact minimiser.`,

@@ -183,6 +183,7 @@ impl Sheet {
             }),
             display.stretch.map(|_| "contrast stretched".into()),
             Some(format!("model {:?}", manifest.model).to_lowercase()),
+            manifest.refined.then(|| "refined".into()),
             Some(format!("noise σ {}", short(manifest.sigma, 3))),
             (manifest.chroma != 1.0).then(|| format!("chroma ×{}", short(manifest.chroma, 3))),
             Some(format!("suggested ρ {}", short(manifest.suggested_rho, 3))),

@@ -16,7 +16,6 @@ mod prefetch;
 mod step;
 mod string;
 mod strips;
-mod vector;
 
 use rayon::prelude::*;
 
@@ -25,10 +24,10 @@ use super::input::Input;
 use crate::grid::convert;
 use crate::grid::holes::Role;
 use crate::grid::lanes::{LANES, Lanes};
+use crate::grid::vector::Lanewise;
 use crate::grid::{Plane, Real, vectorised};
 use step::Blend;
 use strips::Strips;
-use vector::Lanewise;
 
 /// The fewest Newton steps on each chain that keep the whole stable.
 const NEWTON_STEPS: usize = 2;

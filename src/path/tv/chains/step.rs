@@ -7,8 +7,8 @@ use super::Chains;
 use super::prefetch::Upcoming;
 use super::string::Strings;
 use super::strips::Strips;
-use super::vector::Lanewise;
 use crate::grid::lanes::{LANES, Lanes, transpose};
+use crate::grid::vector::Lanewise;
 use crate::grid::{Real, vectorised};
 
 /// The fewest strips that are worth scratch space of their own.

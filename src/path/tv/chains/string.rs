@@ -12,8 +12,8 @@
 use pulp::{Arch, Simd, WithSimd};
 
 use super::prefetch::Upcoming;
-use super::vector::{Lanewise, Vector};
 use crate::grid::lanes::Lanes;
+use crate::grid::vector::{Lanewise, Vector};
 
 /// Sixteen chains, and the Newton steps to take on them.
 pub(super) struct Strings<'a, T> {

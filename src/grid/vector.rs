@@ -6,19 +6,19 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use pulp::Simd;
 
-use crate::grid::Real;
-use crate::grid::lanes::{LANES, Lanes};
+use super::Real;
+use super::lanes::{LANES, Lanes};
 
 /// Sixteen numbers, in as many registers of the instruction set `S` as they need.
 #[derive(Clone, Copy)]
-pub(super) struct Vector<S, T> {
+pub(crate) struct Vector<S, T> {
     simd: S,
     pub lanes: Lanes<T>,
 }
 
 /// What is done to each lane of the operands `[a, b, c, d]`.
 #[derive(Clone, Copy)]
-pub(in super::super) enum Operation {
+pub(crate) enum Operation {
     Add,
     Sub,
     Mul,
@@ -26,17 +26,21 @@ pub(in super::super) enum Operation {
     Min,
     Max,
     Abs,
+    /// `a·b + c`
+    MulAdd,
+    /// `c − a·b`
+    NegateMulAdd,
     /// `if a ≥ b { c } else { d }`
     Select,
 }
 
 /// A precision that has vector instructions.
-pub(in super::super) trait Lanewise: Real {
+pub(crate) trait Lanewise: Real {
     fn apply<S: Simd>(simd: S, operation: Operation, operands: [Lanes<Self>; 4]) -> Lanes<Self>;
 }
 
 macro_rules! lanewise {
-    ($real:ty: $split:ident $split_mut:ident $add:ident $sub:ident $mul:ident $div:ident $min:ident $max:ident $abs:ident $at_least:ident $select:ident) => {
+    ($real:ty: $split:ident $split_mut:ident $add:ident $sub:ident $mul:ident $div:ident $min:ident $max:ident $abs:ident $mul_add:ident $negate_mul_add:ident $at_least:ident $select:ident) => {
         impl Lanewise for $real {
             #[inline(always)]
             fn apply<S: Simd>(
@@ -56,6 +60,8 @@ macro_rules! lanewise {
                         Operation::Min => simd.$min(a[i], b[i]),
                         Operation::Max => simd.$max(a[i], b[i]),
                         Operation::Abs => simd.$abs(a[i]),
+                        Operation::MulAdd => simd.$mul_add(a[i], b[i], c[i]),
+                        Operation::NegateMulAdd => simd.$negate_mul_add(a[i], b[i], c[i]),
                         Operation::Select => simd.$select(simd.$at_least(a[i], b[i]), c[i], d[i]),
                     };
                 }
@@ -66,9 +72,9 @@ macro_rules! lanewise {
 }
 
 lanewise!(f32: as_simd_f32s as_mut_simd_f32s add_f32s sub_f32s mul_f32s div_f32s min_f32s max_f32s
-    abs_f32s greater_than_or_equal_f32s select_f32s);
+    abs_f32s mul_add_e_f32s negate_mul_add_e_f32s greater_than_or_equal_f32s select_f32s);
 lanewise!(f64: as_simd_f64s as_mut_simd_f64s add_f64s sub_f64s mul_f64s div_f64s min_f64s max_f64s
-    abs_f64s greater_than_or_equal_f64s select_f64s);
+    abs_f64s mul_add_e_f64s negate_mul_add_e_f64s greater_than_or_equal_f64s select_f64s);
 
 impl<S: Simd, T: Lanewise> Vector<S, T> {
     #[inline(always)]
@@ -96,6 +102,23 @@ impl<S: Simd, T: Lanewise> Vector<S, T> {
         self.with(Operation::Max, other)
     }
 
+    /// `self·factor + term`, with one rounding where the processor has that.
+    #[inline(always)]
+    pub fn mul_add(self, factor: Self, term: Self) -> Self {
+        let operands = [self.lanes, factor.lanes, term.lanes, term.lanes];
+        Self::new(self.simd, T::apply(self.simd, Operation::MulAdd, operands))
+    }
+
+    /// `term − self·factor`, in the same way.
+    #[inline(always)]
+    pub fn negate_mul_add(self, factor: Self, term: Self) -> Self {
+        let operands = [self.lanes, factor.lanes, term.lanes, term.lanes];
+        Self::new(
+            self.simd,
+            T::apply(self.simd, Operation::NegateMulAdd, operands),
+        )
+    }
+
     #[inline(always)]
     pub fn at_least(self, other: Self) -> Condition<S, T> {
         Condition(self, other)
@@ -110,7 +133,7 @@ impl<S: Simd, T: Lanewise> Vector<S, T> {
 
 /// The lanes in which one vector is at least another.
 #[derive(Clone, Copy)]
-pub(super) struct Condition<S, T>(Vector<S, T>, Vector<S, T>);
+pub(crate) struct Condition<S, T>(Vector<S, T>, Vector<S, T>);
 
 impl<S: Simd, T: Lanewise> Condition<S, T> {
     #[inline(always)]
@@ -141,5 +164,18 @@ impl<S: Simd, T: Lanewise> Neg for Vector<S, T> {
     #[inline(always)]
     fn neg(self) -> Self {
         Self::splat(self.simd, T::zero()) - self
+    }
+}
+
+impl<S: Simd> Vector<S, f32> {
+    /// The sum of the lanes. Its rounding depends on the instruction set.
+    #[inline(always)]
+    pub fn sum(self) -> f32 {
+        let registers = S::as_simd_f32s(&self.lanes).0;
+        let mut total = registers[0];
+        for &register in &registers[1..] {
+            total = self.simd.add_f32s(total, register);
+        }
+        self.simd.reduce_sum_f32s(total)
     }
 }
