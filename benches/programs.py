@@ -1,69 +1,28 @@
 """The whole penalty path, against peers that find its end alone.
 
-Each time is the least of five runs, without reading or writing. Ours is `solve_seconds` in a new
-process, and a peer's is the call in a warm interpreter. Clarabel has its default settings, and its
-time includes its set-up, as ours does. An error is the distance from the published optimum:
-relative, or absolute below 1. scikit-learn's NMF is its default coordinate descent from NNDSVDa,
+`maros_meszaros.rs` times the quadratic programs. Of the others, each time is the least of five
+runs, without reading or writing. Ours is `solve_seconds` in a new process, and a peer's is the
+call in a warm interpreter. scikit-learn's NMF is its default coordinate descent from NNDSVDa,
 run to a tolerance of 1e-6.
 """
 
-import csv
-import statistics
+import subprocess
 import time
 import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import clarabel
 import numpy as np
 from scipy.optimize import nnls
 from sklearn.decomposition import NMF
 
-import qps
-from harness import CORPUS, Array, fastest, least_seconds, scratch, table
-
-FOLDER = CORPUS / "maros-meszaros"
+from harness import ROOT, Array, fastest, least_seconds, scratch, table
 
 
 def stored(name: str, values: Array) -> Path:
     np.savetxt(scratch(name), values, delimiter=",", fmt="%.17g")
     return scratch(name)
-
-
-def clarabel_objective(program: qps.Program) -> float:
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    inequalities = len(program.b) - program.equalities
-    cones = [clarabel.ZeroConeT(program.equalities), clarabel.NonnegativeConeT(inequalities)]
-    solver = clarabel.DefaultSolver(program.p, program.q, program.a, program.b, cones, settings)
-    return float(solver.solve().obj_val) + program.constant
-
-
-def quadratic_rows() -> Iterator[list[object]]:
-    times: list[tuple[float, float]] = []
-    with (FOLDER / "optimal.tsv").open() as file:
-        problems = list(csv.DictReader(file, delimiter="\t"))
-    for problem in problems:
-        path, optimum = FOLDER / problem["file"], float(problem["optimal"])
-        run = fastest("solve", path, "-o", scratch("solve"))
-        peer = partial(clarabel_objective, qps.read(path))
-        ours, theirs = run.solve_seconds, least_seconds(peer)
-        times.append((ours, theirs))
-        errors = np.abs(np.array([run.report["objective"], peer()]) - optimum) / max(
-            1, abs(optimum)
-        )
-        yield [
-            path.stem,
-            len(run.report["knots"]),
-            *(f"{error:.0e}" for error in errors),
-            f"{1e3 * ours:.2f}",
-            f"{1e3 * theirs:.2f}",
-            f"{ours / theirs:.2f}",
-        ]
-    medians = [f"{1e3 * statistics.median(column):.2f}" for column in zip(*times, strict=True)]
-    ratio = statistics.median(ours / theirs for ours, theirs in times)
-    yield ["median of each column", "", "", "", *medians, f"{ratio:.2f}"]
 
 
 def least_squares_rows() -> Iterator[list[object]]:
@@ -115,8 +74,7 @@ def factorization_rows() -> Iterator[list[object]]:
 
 
 def main() -> None:
-    errors, times = ["error", "Clarabel's error"], ["path, ms", "Clarabel, ms", "ratio"]
-    table(["Maros-Meszaros", "knots", *errors, *times], quadratic_rows())
+    subprocess.run(["cargo", "bench", "--quiet", "--bench", "maros_meszaros"], cwd=ROOT, check=True)
     times = ["path, ms", "SciPy, ms", "ratio"]
     table(["NNLS, 1000×200", "knots", "largest difference in x", *times], least_squares_rows())
     fits = ["sweeps", "rises", "error / scikit-learn's", "seconds", "scikit-learn, seconds"]

@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::ending::{Ending, Halt};
 use super::recorder::Recorder;
 use super::standard::{Standard, Term};
-use super::{Knot, Point, Program, Result, Settings, Solution, Status, curved, straight};
+use super::{Error, Knot, Point, Program, Result, Settings, Solution, Status, curved, straight};
 use crate::linalg::blas::{add_scaled, largest};
 
 /// The origin is moved this many times at most. The first move gains most digits, but it starts
@@ -42,11 +42,15 @@ pub(super) fn follow(
         let Some(origin) = attempt.better_origin() else {
             break;
         };
-        let next = Attempt::new(
-            Standard::about(attempt.standard.program, origin)?,
-            settings,
-            started,
-        )?;
+        let moved = Standard::about(attempt.standard.program, origin)?;
+        let next = match Attempt::new(moved, settings, started) {
+            // The end gives no start, as on the edge of a domain. The program is not at fault.
+            Err(Error::Invalid(_)) => {
+                attempt.leave_unconfirmed();
+                break;
+            }
+            next => next?,
+        };
         if next.status == Status::Failed && attempt.outranks(&next) {
             break;
         }
@@ -150,6 +154,13 @@ impl<'a> Attempt<'a> {
         };
         let is_confirmed = || (standard.is_quadratic() && is_exact()) || passes_there();
         self.ending.outgrown.is_some() || (self.status == Status::Optimal && is_confirmed())
+    }
+
+    fn leave_unconfirmed(&mut self) {
+        if self.status == Status::Optimal {
+            let reason = "too much cancels at the end of the path to confirm it";
+            (self.status, self.reason) = (Status::Failed, Some(reason.into()));
+        }
     }
 
     fn report(self, settings: &Settings) -> Solution {

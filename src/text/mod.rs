@@ -10,6 +10,6 @@ mod table;
 
 pub(crate) use decode::Text;
 pub(crate) use fault::{Fault, nearest, printable, quoted};
-pub(crate) use number::{parse_number, rounded, short};
+pub(crate) use number::{ALL_DIGITS, DIGITS, parse_number, rounded, short, with_digits};
 pub(crate) use sheet::Sheet;
 pub use table::{Table, TableLabels};

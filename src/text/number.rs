@@ -51,10 +51,18 @@ pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
-/// `value` to seven significant digits, for people to read.
+/// The significant digits that people are usually shown, and the most that a float always holds.
+pub(crate) const DIGITS: usize = 7;
+pub(crate) const ALL_DIGITS: usize = 15;
+
+/// `value` for people to read.
 pub(crate) fn short(value: f64) -> String {
-    let rounded = rounded(value, 7);
-    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
+    with_digits(value, DIGITS)
+}
+
+pub(crate) fn with_digits(value: f64, digits: usize) -> String {
+    let rounded = rounded(value, digits);
+    if rounded == 0.0 || (1e-4..10f64.powi(digits as i32)).contains(&rounded.abs()) {
         // Adding zero drops the sign of −0.
         format!("{}", rounded + 0.0)
     } else {

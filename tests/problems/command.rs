@@ -213,3 +213,16 @@ fn options_settle_a_doubt_about_labels() {
         desk.run(&["nmf", "x.csv", "--rank", "1"], 0)[1].contains("give --row-names yes or no")
     );
 }
+
+#[test]
+fn a_path_at_map_coordinates_can_be_read_and_seen() {
+    let file = "format = 1\nvariables = ['x', 'y']\nproject = [500003, 4000004]\n\
+                constraints = [{ center = [5e5, 4e6], radius = 0.1 }]";
+    let desk = Desk::with(&[("map.toml", file)]);
+    let summary = &desk.run(&["solve", "map.toml"], 0)[0];
+    assert!(
+        summary.contains("x = 500000.06\n  y = 4000000.08\n"),
+        "{summary}"
+    );
+    assert!(desk.read("out/map/path.svg").contains(">y − 4000000<"));
+}

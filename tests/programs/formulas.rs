@@ -9,7 +9,7 @@ use crate::{assert_near, optimum, program, written};
 #[test]
 fn known_optima_are_found_from_a_start_inside_the_domain() {
     let (e, ln) = (std::f64::consts::E, f64::ln);
-    let cases: [(&str, &[&str], [f64; 2]); 14] = [
+    let cases: [(&str, &[&str], [f64; 2]); 15] = [
         (
             "x*log(x) + 2*y*log(y)",
             &["x + 2*y = 1", "x >= 0.5"],
@@ -36,6 +36,11 @@ fn known_optima_are_found_from_a_start_inside_the_domain() {
             [ln(3.0), 0.0],
         ),
         ("log(exp(x) + exp(y))", &["x + y = 2000"], [1000.0; 2]),
+        (
+            "(x - 2e9)*log(x - 2e9) + (y + 1e9)*log(y + 1e9)",
+            &["x + y = 1e9 + 0.5"],
+            [2e9 + 0.25, -1e9 + 0.25],
+        ),
         ("-log(x) - log(y)", &["x + 4*y <= 8"], [4.0, 1.0]),
         ("x + y", &["log(x) + log(y) >= 2"], [e; 2]),
         ("-x - y", &["exp(x) + exp(y) <= 2"], [0.0; 2]),
@@ -57,7 +62,11 @@ fn known_optima_are_found_from_a_start_inside_the_domain() {
         println!("{objective}");
         let solution = optimum(&written(&["x", "y"], objective, constraints), &[]);
         for (x, expected) in solution.x.iter().zip(expected) {
-            assert_near(&[*x], &[expected], 1e-9 * expected.abs() + 1e-11);
+            assert_near(
+                &[*x],
+                &[expected],
+                (1e-9 * expected.abs()).min(1e-5) + 1e-11,
+            );
         }
     }
 }

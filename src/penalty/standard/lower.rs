@@ -2,15 +2,34 @@
 
 use super::validate::validate;
 use super::{Polynomial, Row, Standard, Term, describe};
+use crate::linalg::blas::largest;
 use crate::penalty::model::{Formula, Kind};
 use crate::penalty::sparse::{Curvature, Sparse, merged};
 use crate::penalty::{Error, Function, Posynomial, Program, Quadratic, Relation, Result};
+
+/// A guess this far out becomes the origin of a program of formulas, whose domain may be narrow.
+const FAR_GUESS: f64 = 1e4;
 
 impl<'a> Standard<'a> {
     /// Checks a program, and brings it to standard form.
     pub fn new(program: &'a Program) -> Result<Self> {
         validate(program)?;
-        Self::about(program, vec![0.0; program.variables().len()])
+        let is_far = |guess: &&Vec<f64>| largest(guess) > FAR_GUESS && !program.is_geometric();
+        let has_domain = || {
+            program
+                .functions()
+                .any(|function| matches!(function.0, Kind::Formula(_)))
+        };
+        let guess = program
+            .guess
+            .as_ref()
+            .filter(|guess| is_far(guess) && has_domain());
+        Self::about(
+            program,
+            guess
+                .cloned()
+                .unwrap_or_else(|| vec![0.0; program.variables().len()]),
+        )
     }
 
     /// The standard form of a checked program, with its variables measured from `origin`.

@@ -1,9 +1,15 @@
 //! From values to positions along one side of a plot.
 
-use crate::text::short;
+use crate::text::{ALL_DIGITS, short, with_digits};
 
 /// About this many ticks go on an axis.
 const TICKS: f64 = 6.0;
+
+/// Values within this fraction of each other differ only by rounding.
+const LEAST_SPAN: f64 = 1e-11;
+
+/// An axis that spans less than this fraction of its values is labelled from an offset.
+const NARROW: f64 = 1e-4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Axis {
@@ -21,7 +27,7 @@ impl Axis {
         let size = low.abs().max(high.abs());
         let (low, high) = match high - low {
             span if !span.is_finite() || size < 1e-300 => (-1.0, 1.0),
-            span if span <= 1e-5 * size => (low - 0.1 * size, high + 0.1 * size),
+            span if span <= LEAST_SPAN * size => (low - 0.1 * size, high + 0.1 * size),
             _ => (low, high),
         };
         Self {
@@ -43,8 +49,32 @@ impl Axis {
         self.low + fraction * (self.high - self.low)
     }
 
+    /// A round value on a narrow axis, or else zero. Labels leave it out.
+    fn offset(&self) -> f64 {
+        let span = self.high - self.low;
+        let unit = 10f64.powf(span.log10().ceil());
+        if span < NARROW * self.low.abs() {
+            (self.low.midpoint(self.high) / unit).round() * unit
+        } else {
+            0.0
+        }
+    }
+
+    /// `name`, less the offset that the labels leave out.
+    pub fn title(&self, name: &str) -> String {
+        match self.offset() {
+            0.0 => name.into(),
+            offset => format!(
+                "{name} {} {}",
+                if offset > 0.0 { '−' } else { '+' },
+                with_digits(offset.abs(), ALL_DIGITS)
+            ),
+        }
+    }
+
     /// Round values along the axis, as positions and labels.
     pub fn ticks(&self) -> Vec<(f64, String)> {
+        let offset = self.offset();
         let values: Vec<f64> = if let Some(knee) = self.knee {
             let (first, last) = (knee.log10().ceil() as i32, self.high.log10().floor() as i32);
             let stride = (f64::from(last - first) / TICKS).ceil().max(1.0) as usize;
@@ -65,12 +95,14 @@ impl Axis {
                     .find(|round| 1.4 * round * decade >= rough)
                     .unwrap_or(10.0);
             let multiples = (0..3 * TICKS as u32)
-                .map(|count| ((self.low / step).ceil() + f64::from(count)) * step);
-            multiples.take_while(|&value| value <= self.high).collect()
+                .map(|count| (((self.low - offset) / step).ceil() + f64::from(count)) * step);
+            multiples
+                .take_while(|&value| value <= self.high - offset)
+                .collect()
         };
         values
             .into_iter()
-            .map(|value| (self.position(value), short(value)))
+            .map(|value| (self.position(offset + value), short(value)))
             .collect()
     }
 }

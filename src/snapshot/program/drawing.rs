@@ -124,10 +124,11 @@ impl Drawing {
         self.text(
             ((left + right) / 2.0, BOTTOM + 41.0),
             r#"text-anchor="middle""#,
-            names[0],
+            &across.title(names[0]),
         );
-        if !names[1].is_empty() {
-            self.text((left, TOP - 8.0), r#"text-anchor="middle""#, names[1]);
+        let title = up.title(names[1]);
+        if !title.is_empty() {
+            self.text((left, TOP - 8.0), r#"text-anchor="middle""#, &title);
         }
     }
 

@@ -3,12 +3,30 @@
 use std::fmt;
 
 use super::ProgramPath;
-use crate::text::{printable, short};
+use super::axis::extent;
+use crate::text::{ALL_DIGITS, DIGITS, printable, short, with_digits};
 
 /// The most variables and knots that are listed.
 const LISTED: usize = 12;
 
 impl ProgramPath<'_> {
+    /// The value of variable `j`, with more digits if it moves only in its last ones.
+    fn show(&self, j: usize, value: f64) -> String {
+        let (low, high) = extent(self.solution.path.iter().map(|point| point.x[j]));
+        let unchanging = if high > low {
+            (value.abs() / (high - low)).log10() as usize
+        } else {
+            0
+        };
+        // One that moves by rounding alone gains nothing from them.
+        let digits = if (DIGITS / 2..ALL_DIGITS - 2).contains(&unchanging) {
+            (unchanging + DIGITS).min(ALL_DIGITS)
+        } else {
+            DIGITS
+        };
+        with_digits(value, digits)
+    }
+
     pub(super) fn headline(&self) -> String {
         let (solution, knots) = (self.solution, self.solution.knots.len());
         let plural = if knots == 1 { "" } else { "s" };
@@ -27,11 +45,13 @@ impl fmt::Display for ProgramPath<'_> {
         if let Some(reason) = &solution.reason {
             writeln!(out, "  {reason}")?;
         }
-        let values = solution.variables.iter().zip(&solution.x);
+        let values = solution.variables.iter().zip(&solution.x).enumerate();
         list(
             out,
             "x",
-            values.map(|(name, &value)| format!("{} = {}", printable(name), short(value))),
+            values.map(|(j, (name, &value))| {
+                format!("{} = {}", printable(name), self.show(j, value))
+            }),
         )?;
         let knots = solution.knots.iter();
         list(
@@ -51,7 +71,8 @@ impl fmt::Display for ProgramPath<'_> {
                 .x
                 .iter()
                 .take(LISTED)
-                .map(|&value| short(value))
+                .enumerate()
+                .map(|(j, &value)| self.show(j, value))
                 .collect();
             let rest = if point.x.len() > LISTED { ", …" } else { "" };
             writeln!(
