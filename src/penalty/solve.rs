@@ -124,7 +124,7 @@ impl<'a> Attempt<'a> {
             Status::Unbounded => ending.outgrown.as_ref().or_else(|| off_centre(&last.x)),
             _ => off_centre(x),
         };
-        let resolution = standard.resolution();
+        let resolution = &standard.resolution;
         let is_a_move =
             |x: &[f64]| (0..x.len()).any(|j| x[j].abs() > LEAST_MOVE * sizes[j] + resolution[j]);
         origin

@@ -72,7 +72,7 @@ impl Start {
             units,
             centre,
             ridge: 0.0,
-            resolution: standard.resolution(),
+            resolution: standard.resolution.clone(),
             radius: f64::INFINITY,
         };
         start.radius = start.least_radius(standard);

@@ -22,44 +22,40 @@ pub(crate) struct Product {
 impl Product {
     /// Lays out a matrix with `width` columns.
     pub fn new(matrix: &Sparse, width: usize) -> Self {
-        let (mut runs, mut dense) = (Vec::new(), Vec::new());
-        let mut scattered = Sparse::with_capacity(matrix.rows(), matrix.entries());
-        for row in 0..matrix.rows() {
-            let (columns, mut values) = matrix.slices(row);
-            for run in columns.chunk_by(|a, b| a + 1 == *b) {
-                let own;
-                (own, values) = values.split_at(run.len());
-                if run.len() >= LEAST_RUN {
-                    runs.push((row, run[0] as usize, run.len()));
-                    dense.extend_from_slice(own);
-                } else {
-                    scattered.columns.extend(run);
-                    scattered.values.extend(own);
-                }
-            }
-            scattered.push([]);
+        let is_long = |run: &[u32]| run.len() >= LEAST_RUN;
+        // For each column, its number of scattered entries, and then its next layer and its lane.
+        let mut places = vec![(0, 0); width];
+        for (_, run, _) in stretches(matrix).filter(|each| !is_long(each.1)) {
+            run.iter()
+                .for_each(|&column| places[column as usize].0 += 1);
         }
-
-        let columns = scattered.transpose(width);
-        let length = |column: u32| columns.row(column as usize).len();
-        let mut order: Vec<u32> = (0..width as u32)
-            .filter(|&column| length(column) > 0)
-            .collect();
-        order.sort_unstable_by_key(|&column| (length(column), column));
-        let (mut groups, mut layers) = (Vec::new(), Vec::new());
-        for group in order.rchunks(LANES) {
-            let (first, depth) = (layers.len(), length(group[group.len() - 1]));
-            layers.resize(first + depth, ([0; LANES], [0.0; LANES]));
-            let mut members = [0; LANES];
+        let mut order: Vec<u32> = (0..width as u32).collect();
+        order.retain(|&column| places[column as usize].0 > 0);
+        order.sort_unstable_by_key(|&column| (places[column as usize].0, column));
+        let mut first = 0;
+        let group = |group: &[u32]| {
+            let (mut members, depth) = ([0; LANES], places[group[group.len() - 1] as usize].0);
             for (lane, &column) in group.iter().enumerate() {
-                members[lane] = column;
-                for (layer, (row, value)) in
-                    layers[first..].iter_mut().zip(columns.row(column as usize))
-                {
-                    (layer.0[lane], layer.1[lane]) = (row as u32, value);
-                }
+                (members[lane], places[column as usize]) = (column, (first, lane));
             }
-            groups.push((members, depth));
+            first += depth;
+            (members, depth)
+        };
+        let groups = order.rchunks(LANES).map(group).collect();
+
+        let mut layers = vec![([0; LANES], [0.0; LANES]); first];
+        let (mut runs, mut dense) = (Vec::new(), Vec::new());
+        for (row, run, values) in stretches(matrix) {
+            if is_long(run) {
+                runs.push((row, run[0] as usize, run.len()));
+                dense.extend_from_slice(values);
+                continue;
+            }
+            for (&column, &value) in run.iter().zip(values) {
+                let (layer, lane) = &mut places[column as usize];
+                (layers[*layer].0[*lane], layers[*layer].1[*lane]) = (row as u32, value);
+                *layer += 1;
+            }
         }
         Self {
             groups,
@@ -102,4 +98,16 @@ impl Product {
             },
         );
     }
+}
+
+/// The row, the columns and the values of each stretch without gaps.
+fn stretches(matrix: &Sparse) -> impl Iterator<Item = (usize, &[u32], &[f64])> {
+    (0..matrix.rows()).flat_map(|row| {
+        let (columns, mut values) = matrix.slices(row);
+        columns.chunk_by(|a, b| a + 1 == *b).map(move |run| {
+            let own;
+            (own, values) = values.split_at(run.len());
+            (row, run, own)
+        })
+    })
 }

@@ -8,7 +8,7 @@ use super::{Standard, Term};
 use crate::linalg::blas::{largest, largest_product};
 
 /// Rounding the user's data moves a function as a change of this fraction in each variable would.
-const RESOLUTION: f64 = 8.0 * f64::EPSILON;
+pub(super) const RESOLUTION: f64 = 8.0 * f64::EPSILON;
 /// A constraint's value, or a gradient, that is below these fractions of its terms but above their
 /// rounding has too few digits for the tolerances: of the straight follower, and of the curved one.
 const SMALL_VALUE: (f64, f64) = (1e-7, 1e-4);
@@ -23,14 +23,6 @@ const SMALL_CURVED_GRADIENT: f64 = 1e-2;
 const GAP: f64 = 1e-9;
 
 impl Standard<'_> {
-    /// For each variable, the distance that the user's numbers cannot resolve near the origin.
-    pub fn resolution(&self) -> Vec<f64> {
-        self.origin
-            .iter()
-            .map(|origin| RESOLUTION * origin.abs())
-            .collect()
-    }
-
     /// Whether another origin can be chosen. Logarithms are never far from theirs, and the
     /// constraints of least squares pass through it.
     pub fn can_move(&self) -> bool {
@@ -45,7 +37,7 @@ impl Standard<'_> {
         } else {
             SMALL_VALUE.1
         };
-        let (resolution, mut gradient) = (self.resolution(), vec![0.0; x.len()]);
+        let (resolution, mut gradient) = (&self.resolution, vec![0.0; x.len()]);
         let cancels = |term: &Term| {
             let (mut slope, mut terms, mut rounding) = (0.0, 0.0, 0.0);
             term.gradient(x, |j, part| gradient[j] += part);
@@ -94,7 +86,7 @@ impl Standard<'_> {
     /// Whether the Lagrangian's slope, over the length of `x` itself, is more than rounding beside
     /// its terms. Unlike the check, this needs no guess at the variables' units.
     pub fn leaves_a_gap(&self, x: &[f64], multipliers: &[f64], sizes: &[f64]) -> bool {
-        let resolution = self.resolution();
+        let resolution = &self.resolution;
         let magnitudes: Vec<f64> = x
             .iter()
             .zip(resolution)

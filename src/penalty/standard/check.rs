@@ -41,7 +41,7 @@ impl Standard<'_> {
         sizes: &[f64],
     ) -> Result<(), String> {
         // What the user's numbers cannot resolve is within the tolerance too.
-        let resolution = self.resolution();
+        let resolution = &self.resolution;
         let magnitudes: Vec<f64> = (0..x.len())
             .map(|j| {
                 x[j].abs() + LEAST_SHARE * sizes[j] + AMPLIFICATION * resolution[j] / tolerance

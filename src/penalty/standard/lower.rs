@@ -1,5 +1,6 @@
 //! From the user's functions and relations to the standard form.
 
+use super::centring::RESOLUTION;
 use super::validate::validate;
 use super::{Polynomial, Row, Standard, Term, describe};
 use crate::linalg::blas::largest;
@@ -40,6 +41,10 @@ impl<'a> Standard<'a> {
             curvature: Curvature::Strict,
             rows: Vec::with_capacity(program.constraints().len()),
             logarithmic: program.is_geometric(),
+            resolution: origin
+                .iter()
+                .map(|origin| RESOLUTION * origin.abs())
+                .collect(),
             origin,
             warnings: Vec::new(),
         };

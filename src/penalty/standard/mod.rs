@@ -26,6 +26,8 @@ pub(crate) struct Standard<'a> {
     pub rows: Vec<Row<'a>>,
     pub logarithmic: bool,
     pub origin: Vec<f64>,
+    /// For each variable, the distance that the user's numbers cannot resolve near the origin.
+    pub resolution: Vec<f64>,
     pub warnings: Vec<String>,
 }
 

@@ -77,7 +77,7 @@ impl Scaled {
             weights.push(objective_scale / factor);
         }
         let resolution: Vec<f64> = standard
-            .resolution()
+            .resolution
             .iter()
             .zip(&units)
             .map(|(length, unit)| length / unit)

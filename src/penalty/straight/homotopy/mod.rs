@@ -235,12 +235,9 @@ impl<'a> Homotopy<'a> {
             shifts: &[],
         };
         self.tableau.refine(&mut self.direction, right_side);
-        let gradient_norms = self
-            .tableau
-            .gradient_norms(&self.direction.values, &self.gradient)
-            .1;
+
         let residual_noise = self.noise_factor * RESIDUAL_NOISE * largest(self.velocity());
-        let multiplier_noise = self.noise_factor * MULTIPLIER_NOISE * gradient_norms;
+        let multiplier_noise = self.noise_factor * MULTIPLIER_NOISE * self.tableau.gradient_scale;
         let beyond = |noise: f64, rate: f64| if rate.abs() > noise { rate } else { 0.0 };
         let multipliers = &self.direction.values[self.scaled.size()..];
         let rates = multipliers.iter().zip(&self.direction.rates);

@@ -52,6 +52,8 @@ pub(super) struct Tableau<'a> {
     work_left: usize,
     /// Whether the latest solution needed a correction, so that columns cannot be trusted either.
     inexact: bool,
+    /// The largest term in the equations of the latest solution that was refined.
+    pub gradient_scale: f64,
     /// The column of the latest sweep.
     column: Direction,
     right: Vec<f64>,
@@ -87,6 +89,7 @@ impl<'a> Tableau<'a> {
             sweeps: Sweeps::default(),
             work_left: 0,
             inexact: false,
+            gradient_scale: 0.0,
             right: column.values.clone(),
             scratch: column.values.clone(),
             correction: column.values.clone(),

@@ -47,7 +47,7 @@ impl Tableau<'_> {
     }
 
     /// The size of `H·dx`, and that of the largest term in `H·dx + Aᵀ·dλ + gradient`.
-    pub fn gradient_norms(&self, values: &[f64], gradient: &[f64]) -> (f64, f64) {
+    fn gradient_norms(&self, values: &[f64], gradient: &[f64]) -> (f64, f64) {
         let (dx, multipliers) = values.split_at(self.diagonal.len());
         let curvature_term = largest_product(dx, &self.diagonal);
         (
@@ -61,9 +61,9 @@ impl Tableau<'_> {
     /// The share of `H·dx` among a column's terms, which for a new row is its relative distance from
     /// the span of the tight ones. It is zero unless the pivot is positive.
     pub(super) fn distance(&self, column: &Direction, pivot: f64) -> f64 {
-        let (curvature_term, gradient_norms) = self.gradient_norms(&column.values, &[]);
+        let (curvature_term, scale) = self.gradient_norms(&column.values, &[]);
         if pivot > 0.0 {
-            curvature_term / gradient_norms
+            curvature_term / scale
         } else {
             0.0
         }
@@ -72,13 +72,13 @@ impl Tableau<'_> {
     /// Finds the rates of `direction`, leaves its residual in `right`, and returns the relative error.
     fn residual(&mut self, direction: &mut Direction, right_side: RightSide) -> f64 {
         let [hessian, rows, columns] = &self.products;
-        let (curvature_term, gradient_norms) =
-            self.gradient_norms(&direction.values, right_side.gradient);
+        let (curvature_term, scale) = self.gradient_norms(&direction.values, right_side.gradient);
+        self.gradient_scale = scale;
         let (dx, multipliers) = direction.values.split_at_mut(self.diagonal.len());
         let (dual_residual, primal_residual) = self.right.split_at_mut(dx.len());
         dual_residual.fill(0.0);
         direction.rates.fill(0.0);
-        if curvature_term <= NEGLIGIBLE_STEP * gradient_norms && right_side.shifts.is_empty() {
+        if curvature_term <= NEGLIGIBLE_STEP * scale && right_side.shifts.is_empty() {
             dx.fill(0.0);
         } else {
             for ((dual_residual, ridge), dx) in dual_residual.iter_mut().zip(&self.ridge).zip(&*dx)
@@ -97,7 +97,7 @@ impl Tableau<'_> {
         }
         let relative = |error: f64, size: f64| if error == 0.0 { 0.0 } else { error / size };
         let missed = relative(largest(primal_residual), largest(dx).max(f64::MIN_POSITIVE));
-        relative(largest(dual_residual), gradient_norms) + missed.min(1.0)
+        relative(largest(dual_residual), scale) + missed.min(1.0)
     }
 
     fn clear_unknowns(&self, values: &mut [f64]) {
