@@ -78,6 +78,13 @@ fn a_negative_power_makes_the_program_geometric() {
 }
 
 #[test]
+fn a_program_that_is_not_geometric_may_be_smooth() {
+    let program = program(parse_toml(&GEOMETRIC.replace("x*y >=", "x + y >=")));
+    assert!(!program.is_geometric());
+    assert_eq!(program.objective().value(&[4.0, -2.0]), -1.75);
+}
+
+#[test]
 fn traces_and_entries_name_the_same_unknowns() {
     let mut expected = Semidefinite::default();
     let (t, x, w) = (
@@ -207,7 +214,7 @@ fn faults_are_placed_and_named() {
         (
             GEOMETRIC,
             "x*y >=",
-            "x+y >=",
+            "x*y + y >=",
             "the larger side must be one positive term",
         ),
         (
