@@ -76,15 +76,17 @@ impl Denoiser<'_> {
     /// Unless the settings give it, it is the ratio of chroma's best weight to luma's, to three
     /// digits. Finding those takes as long as [`Denoiser::suggested_rho`], which then is free.
     pub fn chroma(&self) -> f64 {
-        if !self.subject().has_chroma() {
-            return 1.0;
-        }
         // Whatever stops the search will stop the solve too, and is reported there.
-        let chosen = || {
-            self.choice(Monitor::SILENT)
-                .map_or(USUAL_CHROMA, |choice| choice.chroma)
-        };
-        self.settings.chroma.unwrap_or_else(chosen)
+        self.seek_chroma(Monitor::SILENT).unwrap_or(USUAL_CHROMA)
+    }
+
+    /// [`Denoiser::chroma`], with a search that `monitor` hears of and may cancel.
+    pub(crate) fn seek_chroma(&self, monitor: Monitor) -> Result<f64> {
+        match self.settings.chroma {
+            _ if !self.subject().has_chroma() => Ok(1.0),
+            Some(chroma) => Ok(chroma),
+            None => Ok(self.choice(monitor)?.chroma),
+        }
     }
 
     /// The weight of least estimated error, to three digits. It is 0 for a picture without noise.
@@ -112,7 +114,7 @@ impl Denoiser<'_> {
         let estimator = RiskEstimator::new(
             &subject,
             self.noise_models(),
-            &self.weighted_planes(self.chroma()),
+            &self.weighted_planes(self.seek_chroma(self.monitor)?),
         );
         let refine = |input, guide, rho| self.refined_tile(input, guide, rho);
         let mut risk = estimator.descent(self.settings.refine.then_some(&refine))?;

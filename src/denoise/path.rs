@@ -18,7 +18,7 @@ const SIDE_BY_SIDE: usize = 1 << 19;
 
 /// A walk down the regularization path, in which each picture starts from the one before.
 pub struct Path<'a> {
-    denoiser: &'a Denoiser<'a>,
+    pub(super) denoiser: &'a Denoiser<'a>,
     /// Where the lasso's tracer starts.
     start: Option<f64>,
     /// The weight of the last picture.
@@ -149,6 +149,7 @@ impl<'a> Path<'a> {
         self.reached = rho;
 
         let (denoiser, start) = (self.denoiser, self.start);
+        denoiser.seek_chroma(denoiser.monitor)?;
         let picture = denoiser.picture();
         let (count, coverage) = (picture.channels() as f64, denoiser.subject().share());
         // Grey stored as RGB has no chroma to share the tolerance with.

@@ -2,8 +2,8 @@
 
 use std::borrow::Borrow;
 
-use super::Denoiser;
 use super::settings::Settings;
+use super::{Denoiser, Path};
 use crate::grid::Plane;
 use crate::path::{Source, Volume};
 use crate::picture::{Observed, Picture};
@@ -86,20 +86,7 @@ impl<'a> Denoiser<'a> {
     /// # Errors
     /// As for [`Denoiser::at`].
     pub fn volume_at(&self, rho: f64) -> Result<DenoisedVolume> {
-        let mut path = self.path_from(rho);
-        let shown = path.solve(rho, false)?;
-        let page = |z| self.assemble(z, rho, || path.planes_of_page(z));
-        Ok(DenoisedVolume {
-            pages: match self.pages.len() {
-                1 => vec![shown.picture],
-                count => (0..count).map(page).collect::<Result<_>>()?,
-            },
-            rho,
-            objective: shown.objective,
-            error_bound: shown.error_bound,
-            converged: shown.converged,
-            refined: shown.refined,
-        })
+        self.path_from(rho).solve_volume(rho, false)
     }
 
     /// A generous estimate of what a solve in single precision takes, beside its input.
@@ -117,6 +104,32 @@ impl<'a> Denoiser<'a> {
     /// The problem of one plane of every page, if there are several pages.
     pub(super) fn volume_problem(&self, plane: usize) -> Option<Volume<'_>> {
         (self.pages.len() > 1).then(|| self.subject().volume(&self.pages, self, plane))
+    }
+}
+
+impl Path<'_> {
+    /// As [`Path::descend`], but gives every page of a volume.
+    ///
+    /// # Errors
+    /// As for [`Path::descend`].
+    pub fn descend_volume(&mut self, rho: f64) -> Result<DenoisedVolume> {
+        self.solve_volume(rho, true)
+    }
+
+    fn solve_volume(&mut self, rho: f64, keep: bool) -> Result<DenoisedVolume> {
+        let (shown, denoiser) = (self.solve(rho, keep)?, self.denoiser);
+        let page = |z| denoiser.assemble(z, rho, || self.planes_of_page(z));
+        Ok(DenoisedVolume {
+            pages: match denoiser.pages.len() {
+                1 => vec![shown.picture],
+                count => (0..count).map(page).collect::<Result<_>>()?,
+            },
+            rho,
+            objective: shown.objective,
+            error_bound: shown.error_bound,
+            converged: shown.converged,
+            refined: shown.refined,
+        })
     }
 }
 

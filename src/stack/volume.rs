@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::StackDenoiser;
 use crate::Result;
 use crate::denoise::{Denoised, Denoiser};
-use crate::path::{Method, Progress};
+use crate::path::{Method, Monitor, Progress};
 use crate::picture::Axis;
 
 impl StackDenoiser<'_> {
@@ -32,7 +32,7 @@ impl StackDenoiser<'_> {
         // The first volume with noise sets the weights, so that later ones can be compared with it.
         if rho > 0.0 {
             self.weights[channel] = Some(rho);
-            self.settings.chroma = Some(denoiser.chroma());
+            self.settings.chroma = Some(denoiser.seek_chroma(Monitor(&relay))?);
         }
         let volume = denoiser.volume_at(rho)?;
         for (page, result) in denoiser.pages().iter().zip(&volume.pages).skip(1) {
