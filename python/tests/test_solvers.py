@@ -46,6 +46,7 @@ def test_other_types_and_shapes():
     twice = scipy.sparse.coo_array(([1, 1, 2], ([0, 0, 1], [0, 0, 1])))
     fit = tvpath.solve_qp(twice, np.array([[-2], [-4]], ">f4"), G=[True, True], h=1, lb=-5)
     assert_allclose(fit.x, [0, 1], atol=1e-12)
+    assert_allclose(tvpath.solve_qp(twice, [-2, -4], G=[], h=[]).x, [1, 2])
 
 
 def test_a_fused_lasso_is_total_variation(noisy):

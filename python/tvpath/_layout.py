@@ -92,8 +92,12 @@ class Layout:
         self, blur: str | ArrayLike | None = None, nodata: float | None = None, **others: object
     ) -> dict[str, Any]:
         """The native module's keywords, with those that depend on the array made to fit it."""
-        stored = self._source.dtype
+        stored, axes = self._source.dtype, len(self._shape) - (self._channel_axis is not None)
+        if others.get("z_weight") is not None and axes < 3:
+            raise ValueError("z_weight needs a volume: three axes beside the channel_axis")
         if nodata is not None:
+            if np.ndim(nodata) > 0:
+                raise TypeError("nodata must be one number")
             level = floats("nodata", nodata).item()
             with np.errstate(over="ignore"):
                 nodata = float(stored.type(level)) if stored.kind == "f" else level
@@ -113,7 +117,7 @@ class Layout:
         stored = self._source.dtype
         if stored.kind in "ui" and stored.itemsize >= 4:
             span = (int(self._source.max()) - int(self._source.min())) / full_scale(stored)
-            if 0 < span * self._source.size < rho:
+            if 0 < span * max(self._shape) < rho:
                 warn(
                     f"an {stored.name} stands for its value over {np.iinfo(stored).max}, so rho = "
                     f"{rho} flattens this image; convert it to floats to give rho in its own units"
@@ -171,9 +175,15 @@ class Layout:
         stored = self._source.dtype
         is_known = stored.kind in "ui" or stored.name in ("float32", "float64")
         needs_nan = stored.kind != "f" and self._missing is not None and self._missing.any()
-        if is_known and not needs_nan and self._dtype.name in (stored.name, *DEPTHS):
-            return stored.newbyteorder("=")
-        return np.dtype(np.float64)
+        is_served = self._dtype.name == stored.name or (
+            self._dtype.name in DEPTHS and not self._may_clip()
+        )
+        own = is_known and is_served and not needs_nan
+        return stored.newbyteorder("=") if own else np.dtype(np.float64)
+
+    def _may_clip(self) -> bool:
+        top = full_scale(self._source.dtype)
+        return self._dtype.kind == "u" and bool(np.any((self._source < 0) | (self._source > top)))
 
     def _check_representable(self) -> None:
         if self._source.dtype.kind == "f" and self._dtype.kind != "f":

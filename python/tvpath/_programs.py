@@ -95,7 +95,9 @@ def _rows(
         return None
     if rows is None or side is None:
         raise ValueError(f"{name} and {side_name} must be given together")
-    return triplets(name, rows), vector(side_name, side)
+    entries, bounds = triplets(name, rows), vector(side_name, side)
+    # An empty list has no shape to tell its columns by.
+    return None if bounds.size == 0 and 0 in entries[0] else (entries, bounds)
 
 
 def _bound(name: str, side: ArrayLike | None, size: int) -> Floats | None:

@@ -61,10 +61,10 @@ pub fn denoise(
             image,
             channels: channels.map(|own| (own.rho, own.sigma, own.gain)).collect(),
             chroma: summary.chroma,
-            objective: Some(summary.objective),
+            objective: (!settings.refine).then_some(summary.objective),
             error_bound: summary.error_bound,
             converged: summary.converged,
-            refined: false,
+            refined: settings.refine,
             solve_seconds: summary.solve_seconds,
             notices: summary.notices,
         })

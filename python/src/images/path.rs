@@ -79,11 +79,7 @@ impl Path {
                 listener: Box::new(listener(Arc::clone(&channel))),
             };
             let prepared = Prepared::try_new(input, |Input { pages, listener }| {
-                let denoiser = match &pages[..] {
-                    [picture] => Denoiser::new(picture, &settings),
-                    pages => Denoiser::volume(pages, &settings),
-                };
-                denoiser.map(|denoiser| denoiser.on_progress(&**listener))
+                Denoiser::volume(pages, &settings).map(|denoiser| denoiser.on_progress(&**listener))
             })?;
             let denoiser = prepared.borrow_dependent();
             let (rhos, suggested_rho) = match given {
@@ -123,18 +119,20 @@ impl Path {
 
 fn frame(prepared: &Prepared, path: &mut Descent, rho: f64) -> Result<Report> {
     let (denoiser, start) = (prepared.borrow_dependent(), Instant::now());
-    let result = path.descend(rho)?;
+    let result = path.descend_volume(rho)?;
     let solve_seconds = start.elapsed().as_secs_f64();
     let mut image = Pages::default();
-    image.push(&result.picture, 1);
+    for page in &result.pages {
+        image.push(page, result.pages.len());
+    }
     Ok(Report {
         image,
         channels: vec![(rho, denoiser.sigma(), denoiser.gain())],
         chroma: denoiser.chroma(),
-        objective: Some(result.objective),
+        objective: (!result.refined).then_some(result.objective),
         error_bound: result.error_bound,
         converged: result.converged,
-        refined: false,
+        refined: result.refined,
         solve_seconds,
         notices: Vec::new(),
     })

@@ -41,9 +41,8 @@ pub fn take(keywords: &Keywords, stack: &Stack) -> Result<Settings> {
     settings.tolerance = keywords.take("tolerance")?;
     settings.max_knots = keywords.take("max_knots")?;
     keywords.set("despeckle", &mut settings.despeckle)?;
-    if keywords.take("refine")? == Some(true) || stack.length(Axis::Z) > 1 {
-        return Err(Failure::value("refine and volumes are not served"));
-    }
+    keywords.set("refine", &mut settings.refine)?;
+    settings.volume = stack.length(Axis::Z) > 1;
     Ok(settings)
 }
 
