@@ -13,7 +13,7 @@ pub use loss::Noise;
 pub(crate) use monitor::Monitor;
 pub use monitor::Progress;
 pub use problem::Model;
-pub(crate) use problem::{Problem, Top};
+pub(crate) use problem::{Problem, RESULT_BYTES, Top};
 pub(crate) use tv::{Source, Volume, VolumePath};
 
 use serde::Serialize;

@@ -9,6 +9,9 @@ use crate::grid::Rows;
 use crate::grid::holes::Holes;
 use crate::{Error, Result};
 
+/// The bytes for each pixel of a plane that is solved, and waits for the others.
+pub(crate) const RESULT_BYTES: u64 = 8;
+
 /// The penalty that the weight ρ multiplies.
 ///
 /// Below, `u` is the result, `f` the loss, and `D` takes the differences of neighbouring pixels.

@@ -11,6 +11,7 @@ use super::animation::Animation;
 use super::folder::Folder;
 use super::frames::Encoding;
 use super::{Manifest, PathWriter, knots, names};
+use crate::path::RESULT_BYTES;
 use crate::picture::Observed;
 use crate::{Denoiser, Error, Model, Progress, Result, Settings};
 
@@ -19,8 +20,8 @@ impl PathWriter<'_> {
     ///
     /// # Errors
     /// If a setting or the reference does not suit the picture, a file cannot be written, the
-    /// folder has an `index.html` of another origin, or the listener cancels. Every file is then
-    /// whole or absent, and the next run into the folder clears up after this one.
+    /// folder has an `index.html` of another origin, the memory is short, or the listener cancels.
+    /// Every file is then whole or absent, and the next run into the folder clears up after this one.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<Manifest> {
         self.schedule.validate()?;
         let animation = self
@@ -32,7 +33,16 @@ impl PathWriter<'_> {
         if let Some(clean) = self.reference {
             self.picture.psnr(clean)?;
         }
+        crate::memory::ensure(self.peak_bytes()).map_err(Error::Memory)?;
         run(self, &folder, animation)
+    }
+
+    /// Every plane keeps its solver, so none waits as a result.
+    fn peak_bytes(&self) -> u64 {
+        let (settings, picture) = (&self.settings, self.picture);
+        let solver = settings.model.bytes_per_pixel(&settings.loss()) - 2 * RESULT_BYTES;
+        let bytes = (solver * picture.channels() as u64).max(settings.bytes_per_pixel());
+        bytes * (self.volume.0.len() * picture.width() * picture.height()) as u64
     }
 }
 

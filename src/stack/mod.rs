@@ -12,6 +12,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use crate::denoise::{Denoiser, Settings};
+use crate::path::RESULT_BYTES;
 use crate::path::{Monitor, Progress};
 use crate::picture::{Axis, Picture, Stack};
 use crate::{Error, Result, memory};
@@ -111,7 +112,9 @@ impl<'a> StackDenoiser<'a> {
         }
         let of_page = |page| {
             let (width, height) = self.stack.size(page);
-            let solver = self.settings.bytes_per_pixel() * width as u64 * height as u64;
+            let absent_planes = 3u64.saturating_sub(self.stack.colours(page) as u64);
+            let bytes = self.settings.bytes_per_pixel() - absent_planes * RESULT_BYTES;
+            let solver = bytes * width as u64 * height as u64;
             solver + COPIES * self.stack.bytes(page)
         };
         (0..self.stack.page_count()).map(of_page).max().unwrap_or(0)

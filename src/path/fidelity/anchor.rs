@@ -7,7 +7,7 @@
 //! ```
 //!
 //! which costs a Laplacian in place of two blurs. `Q⁻¹` magnifies rounding errors in proportion to
-//! `δ`, so the anchor is moved up now and then.
+//! `δ`, so the anchor is renewed now and then.
 
 use super::{RELAXATION, update_both};
 use crate::grid::{Plane, Real, laplacian_row, vectorised};

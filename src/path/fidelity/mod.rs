@@ -13,14 +13,12 @@ use super::loss::{Term, with_term};
 use super::{Loss, Noise};
 use crate::grid::blur::{Blur, Kernel};
 use crate::grid::cosine::{Cosine, Spectrum};
-use crate::grid::{Plane, Real, vectorised};
+use crate::grid::{Plane, Real, TASK_PIXELS, vectorised};
 use anchor::Anchor;
 
-/// How far past each step the methods go. They converge for any value below 2.
+/// How far past each step the methods go. They converge for any value below 2. For the lasso on
+/// photos, 1.95 took more iterations at small weights and hardly fewer at large ones.
 pub(super) const RELAXATION: f64 = 1.8;
-
-/// The pixels in one task of a pointwise update.
-const TASK: usize = 1 << 15;
 
 /// The loss of one input. Counts must be on a scale where they are typically 1, and so their
 /// loss's curvature too, because that is their multiplier's step length.
@@ -32,7 +30,7 @@ pub(super) struct Fidelity<T> {
     /// The multiplier of a loss that is not quadratic, which tends to its slope.
     slopes: Option<Plane<T>>,
     /// The multiplier of `u ≥ 0`. Without a blur, the counts' loss keeps that bound by itself.
-    support: Option<Plane<T>>,
+    bound_multiplier: Option<Plane<T>>,
     cosine: Cosine<T>,
     /// The inverse of the step's metric, `curvature + βL`.
     metric: Spectrum<T>,
@@ -72,7 +70,7 @@ impl<T: Real> Fidelity<T> {
         let mut fidelity = Self {
             noise: loss.noise,
             slopes: (!traits.quadratic).then(zeros),
-            support: (traits.counts && blur.is_some()).then(zeros),
+            bound_multiplier: (traits.counts && blur.is_some()).then(zeros),
             metric: cosine.spectrum(|_, _, _| 0.0),
             beta,
             anchored: traits.quadratic && loss.blur.as_ref().is_some_and(Kernel::is_symmetric),
@@ -87,10 +85,10 @@ impl<T: Real> Fidelity<T> {
 
     pub fn set_penalty(&mut self, beta: f64) {
         (self.beta, self.anchor) = (beta, None);
-        let (blur, stiffness) = (&self.blur, self.stiffness());
+        let (blur, bound_step) = (&self.blur, self.bound_step());
         self.metric = self.cosine.spectrum(|x, y, eigenvalue| {
             let power = blur.as_ref().map_or(1.0, |blur| blur.power[(x, y)].wide());
-            (power + stiffness + beta * eigenvalue).recip()
+            (power + bound_step + beta * eigenvalue).recip()
         });
     }
 
@@ -115,27 +113,27 @@ impl<T: Real> Fidelity<T> {
         update(image, force, |u, step| u - T::of(RELAXATION) * step);
     }
 
-    /// The step length of `support`.
-    fn stiffness(&self) -> f64 {
-        match self.support {
+    /// The step length of `bound_multiplier`.
+    fn bound_step(&self) -> f64 {
+        match self.bound_multiplier {
             Some(_) => self.beta.min(1.0),
             None => 0.0,
         }
     }
 
     fn add_gradient(&mut self, image: &Plane<T>, force: &mut Plane<T>) {
-        let stiffness = T::of(self.stiffness());
+        let bound_step = T::of(self.bound_step());
         let Self {
             noise,
             observed,
             blur,
             slopes,
-            support,
+            bound_multiplier,
             ..
         } = self;
-        // Where `support` keeps the bound, a zero count's term is linear. Letting both multipliers
-        // hold the bound would leave them to share it out, which takes them very long.
-        let bounded = support.is_some();
+        // Where the bound has its own multiplier, a zero count's term is linear. If both multipliers
+        // held the bound, they would take very long to share it out.
+        let bounded = bound_multiplier.is_some();
         let count = |slope: &mut T, fit: T, w: T| {
             let centre = fit + *slope;
             let goal = centre - Noise::Poisson.proximal(w, centre, T::one());
@@ -181,9 +179,9 @@ impl<T: Real> Fidelity<T> {
                 update(force, spread, |sum, term| sum + term);
             }
         }
-        if let Some(support) = support {
-            update_both(force, support, [image], |sum, push, [u]| {
-                sum + relax(push, (*push + stiffness * u).min(T::zero()))
+        if let Some(bound_multiplier) = bound_multiplier {
+            update_both(force, bound_multiplier, [image], |sum, multiplier, [u]| {
+                sum + relax(multiplier, (*multiplier + bound_step * u).min(T::zero()))
             });
         }
     }
@@ -199,8 +197,8 @@ fn relax<T: Real>(multiplier: &mut T, goal: T) -> T {
 
 fn update<T: Real>(plane: &mut Plane<T>, other: &Plane<T>, rule: impl Fn(T, T) -> T + Sync) {
     let tasks = (
-        plane.values_mut().par_chunks_mut(TASK),
-        other.values().par_chunks(TASK),
+        plane.values_mut().par_chunks_mut(TASK_PIXELS),
+        other.values().par_chunks(TASK_PIXELS),
     );
     tasks.into_par_iter().for_each(|(values, others)| {
         vectorised(
@@ -221,14 +219,14 @@ fn update_both<T: Real, const N: usize>(
     rule: impl Fn(T, &mut T, [T; N]) -> T + Sync,
 ) {
     let tasks = (
-        plane.values_mut().par_chunks_mut(TASK),
-        state.values_mut().par_chunks_mut(TASK),
+        plane.values_mut().par_chunks_mut(TASK_PIXELS),
+        state.values_mut().par_chunks_mut(TASK_PIXELS),
     );
     tasks
         .into_par_iter()
         .enumerate()
         .for_each(|(task, (values, states))| {
-            let others = others.map(|other| &other.values()[task * TASK..][..values.len()]);
+            let others = others.map(|other| &other.values()[task * TASK_PIXELS..][..values.len()]);
             for (x, (value, state)) in values.iter_mut().zip(states).enumerate() {
                 *value = rule(*value, state, others.map(|other| other[x]));
             }

@@ -8,11 +8,18 @@ const WORK: usize = 150_000_000;
 const MOST_KNOTS: usize = 4000;
 /// Fewer knots than this reach no frame worth seeing, and are not begun.
 const FEWEST_KNOTS: usize = 50;
+/// A knot costs about this many times more under a blur, and where the path bends.
+const BLUR_COST: usize = 2;
+const CURVE_COST: usize = 16;
 
 /// The default for the number of knots.
 pub(super) fn knots(pixels: usize, loss: &Loss) -> usize {
-    let blur = if loss.blur.is_some() { 2 } else { 1 };
-    let curve = if loss.noise == Noise::Poisson { 16 } else { 1 };
+    let blur = if loss.blur.is_some() { BLUR_COST } else { 1 };
+    let curve = if loss.noise == Noise::Poisson {
+        CURVE_COST
+    } else {
+        1
+    };
     let knots = (WORK / (pixels * blur * curve)).min(MOST_KNOTS / curve.isqrt());
     if knots < FEWEST_KNOTS { 0 } else { knots }
 }

@@ -23,7 +23,7 @@ const KNEE: f64 = 1.0 / 512.0;
 const BLUR_GAIN: f64 = 8.0;
 /// ...and less below this weight, on the scale of the values, where the default tolerance is
 /// already much finer.
-const FAINT_WEIGHT: f64 = 1.0 / 128.0;
+const SMALL_WEIGHT: f64 = 1.0 / 128.0;
 
 /// What a pair of primal and dual points shows.
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +79,7 @@ impl Certificate {
             knee: KNEE * span,
             gain: match loss.blur {
                 None => 1.0,
-                Some(_) => (BLUR_GAIN * rho * inverse_curvature / (FAINT_WEIGHT * span))
+                Some(_) => (BLUR_GAIN * rho * inverse_curvature / (SMALL_WEIGHT * span))
                     .clamp(1.0, BLUR_GAIN),
             },
             proves: loss.proves_distance(),

@@ -27,7 +27,7 @@ use crate::path::loss::{Term, with_term};
 
 /// Below this weight a blur's slack counts for less, in proportion. The default tolerance falls
 /// with ρ because so does the effect of denoising; that of deblurring does not.
-const FAINT_WEIGHT: f64 = 1.0 / 64.0;
+const SMALL_WEIGHT: f64 = 1.0 / 64.0;
 
 /// Only the penalty holds the detail that a blur erased, so a residual `r` means an error near
 /// `r/ρ`. That gain stops here, because below it the default tolerance falls with ρ instead.
@@ -215,12 +215,12 @@ impl Measure<'_> {
                 true => (0.0, 1.0),
                 false => (f64::NEG_INFINITY, self.scale.unit.recip()),
             };
-            let faintness = (self.rho / FAINT_WEIGHT).min(1.0);
+            let slack_weight = (self.rho / SMALL_WEIGHT).min(1.0);
             let gain = self.rho.recip().clamp(0.5, MAX_RESIDUAL_GAIN);
             row.terms(radius, offset, |v, slope, inflow, slack| {
                 let (descent, room) = (gain * step(v) * (factor * slope - inflow), v - floor);
                 let half = if descent > room { room } else { descent };
-                [faintness * step(v) * slack + half * half, half]
+                [slack_weight * step(v) * slack + half * half, half]
             });
         } else {
             // For the squared distance, this proximal step is exactly half the residual.

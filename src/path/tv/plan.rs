@@ -1,6 +1,6 @@
 //! Which engines to try for a problem, and in what order.
 //!
-//! Costs and counts of steps were measured on Kodak photos with noise of σ = 0.1.
+//! Costs and counts of steps were measured on photos with white noise of σ = 0.1.
 
 use super::norm::Norm;
 use super::scale::Summary;
@@ -12,7 +12,8 @@ const LEAST_SINGLE_GOAL: f64 = 1e-5;
 const LEAST_SINGLE_CHAINS_GOAL: f64 = 1e-4;
 /// The default tolerance, on the engines' scale.
 const USUAL_TOLERANCE: f64 = 1.0 / 512.0;
-/// The primal-dual steps that a photo takes for each unit of weight, at that tolerance.
+/// The primal-dual steps for each unit of weight, at that tolerance. On crops of noisy Kodak photos
+/// at weights from 0.04 to 0.16, luma took 1,000 to 1,200 and chroma 1,900.
 const STEPS_PER_WEIGHT: f64 = 1300.0;
 /// The predicted primal-dual steps from which the chains are quicker than that method.
 const CHAINS_BEAT_PRIMAL_DUAL: f64 = 100.0;
@@ -117,7 +118,7 @@ impl Attempt {
     }
 }
 
-/// The attempts that extrapolated to `tolerance`, on the engines' scale. Most solves end in the first.
+/// The attempts that lead to `tolerance`, on the engines' scale. Most solves end in the first.
 pub(super) fn attempts<N: Norm>(
     loss: &Loss,
     input: &Summary,

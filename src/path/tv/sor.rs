@@ -23,7 +23,7 @@ const DEPTH: usize = 8;
 /// The rows that one task takes through a pass.
 const BAND: usize = 64;
 
-/// ω before sweep number `sweep` of the `round` that extrapolated to a check, which `total` will have led to.
+/// ω for one `sweep` of the `round` before a check, by which there will have been `total` sweeps.
 ///
 /// The constants took the fewest sweeps on crops of a phone's photo and of noisy Kodak photos, at
 /// weights from 0.001 to 0.16.

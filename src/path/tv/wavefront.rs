@@ -5,6 +5,9 @@
 //! Bands of rows run in parallel, each giving up one more row at its ends with every step. A second
 //! pass fills the wedges left around the bands' borders. Every row sees exactly the values that it
 //! would in plain sweeps, so there are no seams and the threads change nothing.
+//!
+//! SOR's second half writes to both rows. There the bands decide the order of some updates, but any
+//! order is valid, and the bands are the same for every number of threads.
 
 use std::ops::Range;
 

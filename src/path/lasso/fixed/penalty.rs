@@ -9,25 +9,25 @@ use crate::path::lasso::certificate::Certificate;
 const TYPICAL_JUMP: f64 = 0.4;
 /// Beyond this the penalty far exceeds the Laplacian's eigenvalues, and grows only like its root.
 /// It was tuned on a phone's photo at ρ = 0.001.
-const STIFF: f64 = 7.0;
+const SATURATION: f64 = 7.0;
 /// The range of `s / (δ · contrast)` in which the penalty is about right. This ratio stays level
 /// while a solve converges, and falls roughly with the cube of the penalty.
 const BALANCED: [f64; 2] = [1e-4, 7e-3];
 /// The first iterations build up the coefficients, and say nothing of that balance.
-const SETTLING: usize = 48;
+const WARM_UP: usize = 48;
 /// The share of the error that ADMM's dual residual should have. On crops of a noisy Kodak photo
 /// and of a phone's, 0.6 took the fewest iterations, at weights from 0.001 to 2.5.
 const DUAL_SHARE: f64 = 0.6;
 /// That rule serves while the error exceeds this share of the contrast.
 const COARSE: f64 = 1e-4;
 /// How far the penalty may move from its first value, down and up.
-const LEEWAY: [f64; 2] = [1.0 / 256.0, 16.0];
+const PENALTY_RANGE: [f64; 2] = [1.0 / 256.0, 16.0];
 
 /// The penalty that makes a typical `x/σ` as large as the correlations, which are up to ρ.
 pub(super) fn initial(task: &Task) -> f64 {
     let even = TYPICAL_JUMP * task.contrast / task.rho;
     match task.loss.is_squared_distance() {
-        true => even / (even / STIFF).hypot(1.0).sqrt(),
+        true => even / (even / SATURATION).hypot(1.0).sqrt(),
         false => even,
     }
 }
@@ -51,12 +51,12 @@ pub(super) fn adapted<T: Real>(
                 .powf(if share > DUAL_SHARE { 1.0 } else { 0.7 })
                 .min(2.0)
         }
-        _ if iterations < SETTLING => return present,
+        _ if iterations < WARM_UP => return present,
         balance if balance < BALANCED[0] => 0.5,
         balance if balance > BALANCED[1] => 2.0,
         _ => return present,
     };
-    let [least, most] = LEEWAY.map(|leeway| leeway * initial(task));
+    let [least, most] = PENALTY_RANGE.map(|factor| factor * initial(task));
     (factor * present).clamp(least, most)
 }
 

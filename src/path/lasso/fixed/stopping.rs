@@ -6,6 +6,8 @@ const FEWEST_PER_CHECK: usize = 4;
 const FIRST_CHECK: [usize; 2] = [16, 40];
 /// The error on a photo falls about like the iterations to minus this power.
 const USUAL_ORDER: f64 = 1.5;
+/// No more than this multiple of the iterations so far is ever expected.
+const FURTHEST_FORECAST: f64 = 5.0;
 /// The share of the tolerance to aim at, because a near miss costs one more check.
 const AIM: f64 = 0.95;
 /// Within this factor of what rounding alone may cause, an error may stop falling.
@@ -87,7 +89,7 @@ impl Stopping {
             .map(|(then, before)| (before / error).ln() / (now as f64 / then as f64).ln());
         let order = seen.map_or(USUAL_ORDER, |order| order.max(1.0));
         let growth = (error / (AIM * self.tolerance)).powf(order.recip());
-        self.expected = now as f64 * growth.min(5.0);
+        self.expected = now as f64 * growth.min(FURTHEST_FORECAST);
         // The penalty adapts at each check, so they stay frequent in a long solve.
         let latest = now + (now / 2).max(FIRST_CHECK[1] / 2);
         let earliest = now + (now / 16).max(FEWEST_PER_CHECK);

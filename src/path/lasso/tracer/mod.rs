@@ -23,7 +23,7 @@ use support::Support;
 
 /// After this many linear steps the point is recomputed, so that rounding never adds up.
 const STEPS_PER_CORRECTION: usize = 32;
-/// A curve that yields no knot in this many steps is creeping towards a jump.
+/// A curve that yields no knot in this many steps is nearing a jump of the path.
 const STEPS_PER_KNOT: usize = 200;
 
 /// The path cannot be traced further: it jumps, meets `u ≥ 0`, or is lost in rounding.
@@ -108,7 +108,7 @@ impl Tracer {
         self.point.rho
     }
 
-    /// Moves towards `goal`. Passes one knot if it meets one and `may_pass`, and else stops there.
+    /// Moves towards `goal`. If it meets a knot first, it stops there, and passes it if `may_pass`.
     pub fn step(&mut self, goal: f64, may_pass: bool) -> Result<Option<Knot>, Breakdown> {
         let tangent = self.tangent()?;
         let next = self.next_event(&tangent);

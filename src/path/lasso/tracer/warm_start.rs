@@ -6,7 +6,7 @@ use crate::linalg::qr::Dependent;
 use crate::linalg::vector::add_scaled;
 
 /// An entry of a dependent column's combination below this is rounding. Around a cycle they are ±1.
-const NO_PART: f64 = 1e-6;
+const NEGLIGIBLE_PART: f64 = 1e-6;
 /// The steps, beyond one for each coefficient, that the search for the exact support may take.
 const SPARE_STEPS: usize = 100;
 
@@ -46,17 +46,18 @@ impl Tracer {
     /// that does not raise the penalty, until one of its edges is empty. So a forest remains.
     fn admit(&mut self, slot: usize, sign: f64, mut size: f64) -> Result<(), Breakdown> {
         if let Err(Dependent(parts)) = self.support.insert(&self.design, slot, sign) {
-            // Raising the newcomer by 1 lowers each member's magnitude by its relief.
+            // Raising the new coefficient by 1 lowers each member's magnitude by its reduction.
             let members = parts.iter().zip(&self.support.signs);
-            let relief: Vec<f64> = members.map(|(part, own)| sign * part * own).collect();
-            let direction = if relief.iter().sum::<f64>() > 1.0 + NO_PART {
+            let reduction: Vec<f64> = members.map(|(part, own)| sign * part * own).collect();
+            let direction = if reduction.iter().sum::<f64>() > 1.0 + NEGLIGIBLE_PART {
                 1.0
             } else {
                 -1.0
             };
-            let shrinking = (1..relief.len()).filter(|&m| direction * relief[m] > NO_PART);
+            let shrinking =
+                (1..reduction.len()).filter(|&m| direction * reduction[m] > NEGLIGIBLE_PART);
             let emptied = shrinking
-                .map(|m| ((self.point.coefficients[m] / relief[m]).abs(), Some(m)))
+                .map(|m| ((self.point.coefficients[m] / reduction[m]).abs(), Some(m)))
                 .chain((direction < 0.0).then_some((size, None)));
             let (flow, member) = emptied
                 .min_by(|a, b| a.0.total_cmp(&b.0))

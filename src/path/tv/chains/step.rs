@@ -64,7 +64,7 @@ impl<T: Lanewise> Chains<T> {
                             rho,
                             steps: newton_steps,
                         }
-                        .tighten();
+                        .solve();
                     },
                 );
             },
@@ -106,7 +106,7 @@ impl<T: Lanewise> Chains<T> {
                             rho,
                             steps: newton_steps,
                         }
-                        .tighten();
+                        .solve();
                         add_terms(target, flow, levels, [T::one(), blend.to_target]);
                     },
                 );

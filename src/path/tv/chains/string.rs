@@ -54,7 +54,7 @@ impl<T: Lanewise> WithSimd for Strings<'_, T> {
 }
 
 impl<T: Lanewise> Strings<'_, T> {
-    pub fn tighten(self) {
+    pub fn solve(self) {
         Arch::new().dispatch(self);
     }
 
@@ -175,7 +175,7 @@ mod tests {
             .flat_map(|n| [0.01, 0.3, 5.0].map(|rho| (n, rho)))
         {
             let signal = signal(length);
-            let [flow, levels] = solve(&signal, rho, |strings| strings.tighten());
+            let [flow, levels] = solve(&signal, rho, |strings| strings.solve());
             for lane in 0..LANES {
                 let mut string = 0.0;
                 for i in 0..length {
@@ -194,6 +194,6 @@ mod tests {
         let portable = solve(&signal, 0.3, |strings| {
             strings.with_simd(pulp::Scalar::new())
         });
-        assert_eq!(solve(&signal, 0.3, |strings| strings.tighten()), portable);
+        assert_eq!(solve(&signal, 0.3, |strings| strings.solve()), portable);
     }
 }
