@@ -69,6 +69,7 @@ class Layout:
         if isinstance(image, np.ma.MaskedArray):
             self._missing = self._unfilled(self._arrange(np.ma.getmaskarray(image)))
             self._fill_value = image.fill_value if self._dtype == array.dtype else None
+        self._depth = self._library_depth()
         self._working = self._working_type()
         self._check_representable()
 
@@ -103,13 +104,12 @@ class Layout:
                 nodata = float(stored.type(level)) if stored.kind == "f" else level
             if self._working.kind == "f":
                 nodata /= full_scale(stored)
-        converts = self._dtype.name in DEPTHS and self._dtype.name != self._working.name
         return dict(
             **others,
             blur=blur if blur is None or isinstance(blur, str) else matrix("blur", blur),
             nodata=nodata,
             mask=None if self._fill is None else packed(self._fill, np.uint8),
-            depth=self._dtype.name if converts else None,
+            depth=self._depth,
         )
 
     def check_scale(self, rho: float) -> None:
@@ -170,20 +170,22 @@ class Layout:
     def _unfilled(self, samples: NDArray[np.bool_]) -> NDArray[np.bool_]:
         return samples.copy() if self._fill is None else samples & ~self._fill[..., np.newaxis]
 
+    def _library_depth(self) -> str | None:
+        """The result's type, if it is a new one that the library can give without clipping."""
+        source, name = self._source, self._dtype.name
+        if name not in DEPTHS or name == source.dtype.name:
+            return None
+        top = full_scale(source.dtype)
+        return None if self._dtype.kind == "u" and np.any((source < 0) | (source > top)) else name
+
     def _working_type(self) -> np.dtype[Any]:
         """The image's own type if the library can do the rest, and otherwise one that holds all."""
         stored = self._source.dtype
         is_known = stored.kind in "ui" or stored.name in ("float32", "float64")
         needs_nan = stored.kind != "f" and self._missing is not None and self._missing.any()
-        is_served = self._dtype.name == stored.name or (
-            self._dtype.name in DEPTHS and not self._may_clip()
-        )
-        own = is_known and is_served and not needs_nan
-        return stored.newbyteorder("=") if own else np.dtype(np.float64)
-
-    def _may_clip(self) -> bool:
-        top = full_scale(self._source.dtype)
-        return self._dtype.kind == "u" and bool(np.any((self._source < 0) | (self._source > top)))
+        if is_known and not needs_nan and (self._depth or self._dtype.name == stored.name):
+            return stored.newbyteorder("=")
+        return np.dtype(np.float64)
 
     def _check_representable(self) -> None:
         if self._source.dtype.kind == "f" and self._dtype.kind != "f":
