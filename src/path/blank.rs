@@ -1,8 +1,10 @@
 //! Where every path starts: the constant image, and the weight from which it is the minimiser.
 
+use std::mem::replace;
+
 use super::loss::{Term, with_term};
 use super::{Loss, Model, Problem, Top};
-use crate::grid::holes::{self, Holes};
+use crate::grid::holes::{self, Holes, Role};
 use crate::grid::{InverseLaplacian, Plane, Rows, map_rows, vectorised};
 use crate::linalg::vector::largest;
 
@@ -42,6 +44,63 @@ impl Top {
             rho_max: largest_flow(plane, model),
         }
     }
+}
+
+/// Where missing pixels may cut a plane into parts: the image in which each part is blank, and a
+/// weight from which on that is the minimiser.
+///
+/// The weight is that of a flow along a spanning tree of each part, so it is far from the least.
+pub(super) fn blank_parts(
+    mut plane: Plane,
+    holes: &Holes,
+    loss: &Loss,
+    model: Model,
+) -> (Plane, f64) {
+    let (width, roles) = (plane.width(), holes.roles().values());
+    let mut reached: Vec<_> = roles.iter().map(|&role| role == Role::Missing).collect();
+    let mut largest = 0.0f64;
+    for root in 0..roles.len() {
+        if replace(&mut reached[root], true) {
+            continue;
+        }
+        // A breadth-first search. Each entry is a pixel, and the place of its parent.
+        let (mut tree, mut place) = (vec![(root, 0)], 0);
+        while let Some(&(pixel, _)) = tree.get(place) {
+            let x = pixel % width;
+            let (left, right) = (
+                (x > 0).then(|| pixel - 1),
+                (x + 1 < width).then(|| pixel + 1),
+            );
+            let below = Some(pixel + width).filter(|&below| below < roles.len());
+            let neighbours = [left, right, pixel.checked_sub(width), below]
+                .into_iter()
+                .flatten();
+            let new = neighbours.filter(|&next| !replace(&mut reached[next], true));
+            tree.extend(new.map(|next| (next, place)));
+            place += 1;
+        }
+        let datum =
+            |&(pixel, _): &(usize, _)| (roles[pixel] == Role::Data).then(|| plane.values()[pixel]);
+        let blank = Blank::new(loss, || tree.iter().filter_map(datum));
+        let slopes = tree
+            .iter()
+            .map(|entry| datum(entry).map_or(0.0, |value| blank.slope(value)));
+        let mut flows: Vec<_> = slopes.collect();
+        for (place, &(_, parent)) in tree.iter().enumerate().skip(1).rev() {
+            largest = largest.max(flows[place].abs());
+            flows[parent] += flows[place];
+        }
+        // A part without data is optimal at any one level.
+        let has_data = tree.iter().any(|entry| datum(entry).is_some());
+        let level = if has_data {
+            blank.level
+        } else {
+            plane.values()[root]
+        };
+        tree.iter()
+            .for_each(|&(pixel, _)| plane.values_mut()[pixel] = level);
+    }
+    (plane, model.dual_norm([largest; 2]))
 }
 
 /// The largest pixel of the flow `D L⁺ ∇f`, which balances the loss's gradient.
@@ -105,12 +164,16 @@ impl<'a> Blank<'a> {
         }
     }
 
+    fn slope(&self, observed: f64) -> f64 {
+        match observed == self.level {
+            true => self.tied_slope,
+            false => self.loss.noise.slope(observed, self.level),
+        }
+    }
+
     /// The loss's gradient here. Over all the data it sums to zero.
     pub fn gradient(&self, observed: &Plane, holes: Option<&Holes>) -> Plane {
-        let mut slopes = observed.map(|value| match value == self.level {
-            true => self.tied_slope,
-            false => self.loss.noise.slope(value, self.level),
-        });
+        let mut slopes = observed.map(|value| self.slope(value));
         if let Some(holes) = holes {
             holes.clear(&mut slopes, 0.0);
         }

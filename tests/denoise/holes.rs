@@ -220,6 +220,26 @@ fn the_path_starts_blank_under_a_mask_and_under_the_impulse_loss() {
 }
 
 #[test]
+fn at_a_huge_weight_each_part_between_missing_pixels_is_blank() {
+    let picture = spoiled(&scene(9, 7, 1, 0), f64::NAN, |x, y| {
+        x == 4 || (x + y) % 5 == 1
+    });
+    for (model, noise) in [
+        (Model::Isotropic, Noise::Gaussian),
+        (Model::Tv, Noise::Impulse),
+    ] {
+        let mut settings = settings(model, None);
+        settings.noise = noise;
+        let (_, objective) = oracle::minimise(&picture, &settings, 100.0);
+        assert_near(
+            &[solve(&picture, &settings, 1e300).objective],
+            &[objective],
+            1e-7,
+        );
+    }
+}
+
+#[test]
 fn what_cannot_be_served_is_refused_by_name() {
     let whole = scene(9, 9, 1, 0);
     let holed = spoiled(&whole, f64::NAN, |x, _| x == 3);

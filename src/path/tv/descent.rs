@@ -12,11 +12,14 @@ use super::run::Run;
 use super::stopping::Stopping;
 use super::terraces::Terraces;
 use crate::Result;
-use crate::grid::Rows;
+use crate::grid::{Plane, Rows};
+use crate::path::blank::blank_parts;
 use crate::path::{Estimate, Loss, Method, Model, Monitor, PlanePath, Problem, Top};
 
 /// The weight, on the engines' scale, above which terraces save more than they cost.
 const TERRACED_WEIGHT: f64 = 2.0;
+/// The weight above which a solve costs far more than a search for the parts between missing pixels.
+const PARTED_WEIGHT: f64 = 4.0;
 
 pub(in crate::path) fn follow(problem: Problem<'_>) -> Box<dyn PlanePath + '_> {
     match problem.model {
@@ -39,6 +42,8 @@ pub(super) struct Descent<'a, N> {
 enum Point {
     Input,
     Blank(f64),
+    /// Each part between missing pixels is blank.
+    BlankParts(Plane),
     /// The engine that ran last, which is the warm start too.
     Solved(Run, Projection),
 }
@@ -93,6 +98,7 @@ impl<N: Norm> Rows for Descent<'_, N> {
         match &self.point {
             Point::Input => self.input.observed.read(y, out),
             Point::Blank(level) => out.fill(*level),
+            Point::BlankParts(plane) => plane.read(y, out),
             &Point::Solved(Run { ref engine, .. }, projection) => {
                 let (input, engine) = (&self.input, &**engine);
                 Restored {
@@ -122,7 +128,7 @@ impl<'a, N: Norm> Descent<'a, N> {
     pub fn last_attempt(&self) -> Option<Attempt> {
         match &self.point {
             Point::Solved(run, _) => Some(run.attempt),
-            Point::Input | Point::Blank(_) => None,
+            Point::Input | Point::Blank(_) | Point::BlankParts(_) => None,
         }
     }
 
@@ -136,10 +142,14 @@ impl<'a, N: Norm> Descent<'a, N> {
             return Some(Point::Input);
         }
         // `ρ_max` costs a transform, so it is not asked for at weights that are surely below it.
-        // Where that test misleads, or missing pixels may cut the plane into parts with levels of
-        // their own, the engines find the blank image by themselves.
-        if scale.weight(rho) < input.least_blank_weight / scale.unit || scale.summary.missing > 0 {
+        // Where that test misleads, the engines find the blank image by themselves.
+        if scale.weight(rho) < input.least_blank_weight / scale.unit {
             return None;
+        }
+        if let Some(holes) = holes.filter(|holes| holes.missing > 0) {
+            let parts = || blank_parts(Plane::of_rows(&*input.observed), holes, loss, self.model);
+            let (image, weight) = (scale.weight(rho) > PARTED_WEIGHT).then(parts)?;
+            return (rho >= weight).then_some(Point::BlankParts(image));
         }
         let find = || Top::find(&*input.observed, holes, loss, self.model);
         let top = self.top.get_or_insert_with(find);

@@ -148,6 +148,9 @@ pub(super) fn attempts<N: Norm>(
             double(Deconvolution),
             double(Spectral),
         ]
+    } else if !traits.smooth {
+        // A kink slows the spectral engine so much that local steps win at any weight.
+        vec![single(PrimalDual), double(PrimalDual), double(Spectral)]
     } else if !traits.quadratic {
         let (heavy, few) = HEAVY_WEIGHT;
         let local = single(loss.blur.as_ref().map_or(PrimalDual, |_| Deconvolution));
