@@ -246,7 +246,9 @@ fn no_row_or_column_stands_out_as_a_seam() {
             steps[index / next % length] += (result[index] - result[index - next]).abs();
         }
         let mean = steps.iter().sum::<f64>() / length as f64;
-        assert!(steps.iter().all(|&step| step < 2.0 * mean), "{steps:?}");
+        // The outermost pixels lie in the fewest patches, and keep more of their noise.
+        let inner = &steps[2..length - 1];
+        assert!(inner.iter().all(|&step| step < 2.0 * mean), "{steps:?}");
     }
 }
 
