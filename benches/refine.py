@@ -5,7 +5,7 @@
 
 Noise is added, clipped and rounded to 8 bits, and so is every result. BM3D is told σ, and tvpath
 gets no option but `--refine` and the loss. The constants were fitted on the photos with an even
-number in each folder, counted from 0, so the others are reported apart. BM3D takes a quarter of an hour.
+number in each folder, counted from 0, so the others are reported apart. BM3D takes some minutes.
 """
 
 import sys
@@ -64,7 +64,7 @@ def peer(sigma: float, noisy: Array, clean: Array) -> float:
 
 
 def halves(name: str, scores: Sequence[Sequence[float]], target: str) -> Iterator[Row]:
-    """Rows from each photo's PSNR with `tv`, refined, and perhaps by BM3D, which is then the rival."""
+    """Rows from each photo's PSNR with `tv`, refined, and perhaps by BM3D, then the rival."""
     for half, first in [("tuning", 0), ("held out", 1)]:
         plain, refined, *rival = np.mean(scores[first::2], axis=0)
         figures = [f"{plain:.2f}", f"{refined:.2f}", f"{rival[0]:.2f}" if rival else ""]
