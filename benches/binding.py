@@ -2,7 +2,8 @@
 
 The picture is the middle 512×512 of Kodak photo 19, with white noise of σ = 0.1. A call's time is
 that of all of `tvpath.denoise`, and stands beside the `solve_seconds` of the program on the same
-samples. They take turns, on two threads, and each is the least of 25 runs.
+samples. They take turns, on two threads, and each is the least of 25 runs. The last column has
+the `solve_seconds` that the call itself reports, in a process whose memory is warm.
 
 The volume is the MRI block of the corpus, 64×128×128, with the same noise. It is solved by
 `python/examples/zarr_volume.py` in chunks of 32×32×32, and in one piece. Differences are in grey
@@ -55,7 +56,9 @@ def cost(label: str, file: Path, rho: float | None) -> list[str]:
         (least_seconds(call), fastest(*command, "--threads", 2).solve_seconds) for _ in range(5)
     ]
     ours, program = np.min(rounds, axis=0)
-    return [label, f"{1e3 * ours:.1f} ms", f"{1e3 * program:.1f} ms", f"{ours / program:.2f}"]
+    own = min(call().solve_seconds for _ in range(25))
+    beside = (f"{1e3 * seconds:.1f} ms ({ours / seconds:.2f}×)" for seconds in (program, own))
+    return [label, f"{1e3 * ours:.1f} ms", *beside]
 
 
 def costs() -> Iterator[list[str]]:
@@ -102,6 +105,6 @@ def seams() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    table(["512×512", "a call from Python", "`solve_seconds`", "ratio"], costs())
+    table(["512×512", "a call from Python", "the program's solve", "its own solve"], costs())
     table(["ρ", "overlap", "RMS difference", "largest", "PSNR"], seams())
     table(["Ctrl-C during", "raises after"], latencies())

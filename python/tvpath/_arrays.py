@@ -1,6 +1,6 @@
 """Whatever passes for a number, a vector or a matrix, as the native module takes it."""
 
-from typing import Any, Protocol, TypeAlias, runtime_checkable
+from typing import Any, Protocol, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -9,7 +9,6 @@ Floats: TypeAlias = NDArray[np.float64]
 Triplets: TypeAlias = tuple[tuple[int, ...], NDArray[np.uintp], NDArray[np.uintp], Floats]
 
 
-@runtime_checkable
 class Sparse(Protocol):
     """One of SciPy's sparse matrices or arrays."""
 
@@ -17,6 +16,10 @@ class Sparse(Protocol):
 
 
 MatrixLike: TypeAlias = ArrayLike | Sparse
+
+
+def is_sparse(values: object) -> TypeGuard[Sparse]:
+    return hasattr(values, "tocoo")
 
 
 def real_type(name: str, dtype: DTypeLike) -> np.dtype[Any]:
@@ -35,7 +38,7 @@ def packed(array: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
 def floats(name: str, values: MatrixLike) -> Floats:
     if np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries")
-    array = np.asarray(values.tocoo().toarray() if isinstance(values, Sparse) else values)
+    array = np.asarray(values.tocoo().toarray() if is_sparse(values) else values)
     real_type(name, array.dtype)
     return packed(array, np.float64)
 
@@ -58,7 +61,7 @@ def matrix(name: str, values: MatrixLike) -> Floats:
 
 def triplets(name: str, values: MatrixLike) -> Triplets:
     """A matrix's shape, and the row, the column and the value of each entry that is stored."""
-    if isinstance(values, Sparse) and (stored := values.tocoo()).ndim == 2:
+    if is_sparse(values) and (stored := values.tocoo()).ndim == 2:
         shape, rows, columns, entries = stored.shape, stored.row, stored.col, stored.data
     else:
         dense = matrix(name, values)

@@ -19,9 +19,14 @@ def full_scale(dtype: np.dtype[Any]) -> float:
     return float(np.iinfo(dtype).max) if dtype.kind in "ui" else 1.0
 
 
+def same_type(a: np.dtype[Any], b: np.dtype[Any]) -> bool:
+    """Whether they differ in byte order at most."""
+    return (a.kind, a.itemsize) == (b.kind, b.itemsize)
+
+
 def convert(array: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
     """The same values in another type. Integers are rounded, and clipped with a warning."""
-    if array.dtype.name == dtype.name or (array.dtype.kind in "bf" and dtype.kind == "f"):
+    if same_type(array.dtype, dtype) or (array.dtype.kind in "bf" and dtype.kind == "f"):
         return array.astype(dtype, copy=False)
     levels = np.divide(array, full_scale(array.dtype), dtype=np.float64)
     if dtype.kind == "f":
@@ -86,7 +91,7 @@ class Layout:
             values = np.where(self._missing.any(-1, keepdims=True), np.nan, values)
             alpha = np.where(self._missing[..., self._solved :], 0, alpha)
         grouped = values.reshape(*values.shape[:3], self.channels, self._colours)
-        samples = packed(np.moveaxis(grouped, 3, 0), self._working)
+        samples = packed(grouped.transpose(3, 0, 1, 2, 4), self._working)
         return samples, packed(alpha, self._working) if alpha.size else None
 
     def keywords(
@@ -131,7 +136,7 @@ class Layout:
     def restore(self, samples: NDArray[Any]) -> NDArray[Any]:
         """The library's result as an array like the image."""
         grouped = samples.reshape(self.channels, *self._source.shape[:3], self._colours)
-        values = np.moveaxis(grouped, 0, 3).reshape(*self._source.shape[:3], self._solved)
+        values = grouped.transpose(1, 2, 3, 0, 4).reshape(*self._source.shape[:3], self._solved)
         result = convert(values, self._dtype)
         if self._solved < self._source.shape[-1]:
             alpha = convert(self._source[..., self._solved :], self._dtype)
@@ -172,8 +177,8 @@ class Layout:
 
     def _library_depth(self) -> str | None:
         """The result's type, if it is a new one that the library can give without clipping."""
-        source, name = self._source, self._dtype.name
-        if name not in DEPTHS or name == source.dtype.name:
+        source = self._source
+        if same_type(self._dtype, source.dtype) or (name := self._dtype.name) not in DEPTHS:
             return None
         top = full_scale(source.dtype)
         return None if self._dtype.kind == "u" and np.any((source < 0) | (source > top)) else name
@@ -181,9 +186,9 @@ class Layout:
     def _working_type(self) -> np.dtype[Any]:
         """The image's own type if the library can do the rest, and otherwise one that holds all."""
         stored = self._source.dtype
-        is_known = stored.kind in "ui" or stored.name in ("float32", "float64")
+        is_known = stored.kind in "ui" or stored.char in "fd"
         needs_nan = stored.kind != "f" and self._missing is not None and self._missing.any()
-        if is_known and not needs_nan and (self._depth or self._dtype.name == stored.name):
+        if is_known and not needs_nan and (self._depth or same_type(self._dtype, stored)):
             return stored.newbyteorder("=")
         return np.dtype(np.float64)
 
