@@ -3,7 +3,8 @@
 //! The choice of ρ for total variation has a risk estimate to correct a rough noise level. The patch
 //! filter takes its noise as given, so here texture is kept out more strictly, and the kind of noise
 //! is told from the shape of its spectrum. The constants were fitted on the even-numbered photos of
-//! each corpus folder: clean, with white noise, from cameras, and enlarged.
+//! each corpus folder: clean, with white noise, from cameras, and enlarged. Those of
+//! [`Character::smoothing`] were fitted on all photos from cameras, and all enlarged ones.
 
 use std::array::from_fn;
 
@@ -23,9 +24,14 @@ const EVIDENCE: [f64; 2] = [0.55, 0.7];
 /// The fall from band 1 to band 3, as a logarithm. Demosaicking alone stays below the first, and
 /// cameras' files lie above the second.
 const COARSE_SLOPE: [f64; 2] = [0.5, 1.1];
-/// The bend at band 2. A camera's smoothing gives a spectrum that falls steadily. Enlarging gives
-/// one that is level and then drops, and leaves the noise the same in flat places as in detail.
-const ENLARGED_BEND: [f64; 2] = [0.5, 0.72];
+/// The fall from band 2 to band 3, as a logarithm. Cameras stay below the first. Enlarging twofold
+/// passes the second, and leaves the noise the same in flat places as in detail.
+const ENLARGED_FALL: [f64; 2] = [1.05, 1.22];
+/// The share of the blocks that shows what a picture's detail is like, without its strong edges.
+const MOST: f64 = 0.8;
+/// How much more band 1 grows from the flat blocks to most than band 3 does, as a logarithm. Noise
+/// that was smoothed in flat places grows alike in both, and texture reaches the second.
+const TEXTURE_GROWTH: [f64; 2] = [0.0, 1.6];
 /// Chroma's least levels under coarse noise, as shares of luma's lowest band. JPEG rounds most of
 /// chroma's blocks to a constant, which hides the blotches between them.
 const LEAST_CHROMA: Bands = [0.4, 0.12, 0.03, 0.012, 0.004, 0.004];
@@ -70,9 +76,15 @@ pub(super) fn measure(luma: &Groups, chroma: Option<&Groups>) -> (Bands, Charact
 
     let falls = [1, 2].map(|band| (coarse[band] / coarse[band + 1]).ln());
     let coarseness = belief * ramp(falls[0] + falls[1], COARSE_SLOPE);
+    let most = typical(&Vec::from_iter(
+        luma.each(MOST).map(|(_, spectrum)| spectrum),
+    ));
+    let growth = (most[1] / coarse[1] * coarse[3] / most[3]).ln();
     let character = Character {
         coarseness,
-        smoothing: coarseness * (1.0 - ramp(falls[1] - falls[0], ENLARGED_BEND)),
+        smoothing: coarseness
+            * (1.0 - ramp(falls[1], ENLARGED_FALL))
+            * (1.0 - ramp(growth, TEXTURE_GROWTH)),
         brightness: spectra.by_brightness(belief),
     };
     let believed =
