@@ -13,8 +13,8 @@ use crate::grid::vector::Vector;
 
 /// The strips of a matrix.
 pub(super) const BATCHES: usize = 4;
-/// The diagonal grows by this share, which exceeds the rounding errors of `XXᵀ` and its factor.
-const JITTER: f32 = 1e-5;
+/// The diagonal grows by this share, which exceeds the usual rounding errors of `XXᵀ` and its factor.
+pub(super) const JITTER: f32 = 1e-5;
 
 /// Entry `(i, j)` is `[j / 16].0[i][j % 16]`.
 pub(super) type Matrix = [Batch; BATCHES];
@@ -40,6 +40,8 @@ impl System {
     };
 
     /// `Y − λ(XXᵀ + λI)⁻¹Y` for the first `order` rows of `X` and `Y`.
+    ///
+    /// Where `X` is so far above `λ` that rounding breaks the factorisation, it is `Y`.
     #[inline(always)]
     pub fn solve<S: Simd>(&mut self, simd: S, order: usize, ridge: f32) -> &Matrix {
         // Eight accumulators hide the latency of a multiply-add, and leave registers to spare.
@@ -57,7 +59,9 @@ impl System {
         for strip in self.x.iter_mut().chain(&mut self.y) {
             strip.0[order..order.next_multiple_of(LANES)].fill([0.0; LANES]);
         }
-        self.factorise::<S, R>(simd, padded, ridge);
+        if !self.factorise::<S, R>(simd, padded, ridge) {
+            return;
+        }
         for top in (0..padded).step_by(R) {
             for (y, z) in self.y.iter().zip(&mut self.spare) {
                 let mut rows = load::<S, R>(simd, y, top);
@@ -99,8 +103,9 @@ impl System {
     }
 
     /// Cholesky's factorisation, which forms each block of `XXᵀ` as it reaches it.
+    /// Returns false if it breaks down.
     #[inline(always)]
-    fn factorise<S: Simd, const R: usize>(&mut self, simd: S, order: usize, ridge: f32) {
+    fn factorise<S: Simd, const R: usize>(&mut self, simd: S, order: usize, ridge: f32) -> bool {
         let strips = order.div_ceil(LANES);
         for (strip, to) in self.spare[..strips].iter_mut().enumerate() {
             for (from, to) in self.x.iter().zip(to.0.as_chunks_mut().0) {
@@ -126,7 +131,11 @@ impl System {
                     if strip == first {
                         self.factor[strip].0[top + i] = rows[i].lanes;
                         let pivot = self.factor[strip].0[top + i][top % LANES + i] + shifts[i];
-                        self.pivots[top + i] = pivot.max(ridge).sqrt().recip();
+                        // Without rounding, no pivot is below its shift.
+                        if pivot < 0.5 * shifts[i] {
+                            return false;
+                        }
+                        self.pivots[top + i] = pivot.sqrt().recip();
                     }
                     rows[i] = rows[i] * Vector::splat(simd, self.pivots[top + i]);
                     self.factor[strip].0[top + i] = rows[i].lanes;
@@ -134,6 +143,7 @@ impl System {
                 }
             }
         }
+        true
     }
 }
 

@@ -101,7 +101,8 @@ fn plain_regression(noisy: &Patches, guide: &Patches, variances: &[f64]) -> Patc
             row.fill(0.0);
         }
     }
-    let gram = &kept * kept.transpose();
+    let mut gram = &kept * kept.transpose();
+    (0..PIXELS).for_each(|i| gram[(i, i)] *= 1.0 + f64::from(cholesky::JITTER));
     let system = &gram + Mat::<f64>::identity(PIXELS, PIXELS) * f64::from(regression::RIDGE);
     let filtered = &gram * system.llt(faer::Side::Lower).unwrap().solve(white(&y));
     let estimate = Mat::from_fn(PIXELS, 64, |i, j| {
@@ -225,7 +226,7 @@ fn matching_finds_the_nearest_patches() {
 #[test]
 fn without_noise_every_pixel_of_every_tile_comes_back() {
     for (width, height) in [(1, 1), (3, 100), (97, 8), (200, 103)] {
-        for scene in scenes(width, height) {
+        for (number, scene) in scenes(width, height).into_iter().enumerate() {
             let filter = Filter::new(vec![scene.clone()], &|_| Ok(())).unwrap();
             let noise = Variances {
                 spectra: vec![[1e-12; PIXELS]],
@@ -233,8 +234,12 @@ fn without_noise_every_pixel_of_every_tile_comes_back() {
             };
             let mut result = [scene.clone()];
             filter.apply(&mut result, &noise, &|_| Ok(())).unwrap();
-            let mut pairs = result[0].values().iter().zip(scene.values());
-            assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-4), "{width}×{height}");
+            for (pixel, (a, b)) in result[0].values().iter().zip(scene.values()).enumerate() {
+                assert!(
+                    (a - b).abs() < 1e-4,
+                    "scene {number} in {width}×{height}: {a} for {b} at {pixel}"
+                );
+            }
         }
     }
 }
