@@ -10,17 +10,20 @@ use std::array::from_fn;
 
 use super::blocks::{BANDS, Bands};
 use super::flattest::{GROUPS, Groups, median};
-use super::{CHROMA_RISE, FINEST, LUMA_RISE, interpolate};
+use super::levels::{CHROMA_RISE, FINEST, LUMA_RISE, interpolate};
 
 /// The shares of the blocks in which the noise is read. Texture differs between them, and noise does not.
 const FLAT: f64 = 0.1;
 const PLAIN: f64 = 0.4;
 /// With fewer blocks, the two shares are the same few blocks, and their likeness proves nothing.
 const FEWEST_BLOCKS: [f64; 2] = [60.0, 240.0];
-/// Texture in the finest band is about this multiple of the fall from the band before.
+/// Texture raises the finest band by about this power of the fall from the band before.
 const TEXTURE_LEFT: f64 = 0.8;
 /// The evidence from which coarse noise is believed at all, and in full: see [`belief`].
 const EVIDENCE: [f64; 2] = [0.55, 0.7];
+/// The middle bands over the finest. Dense texture under strong white noise stays below the first,
+/// and cameras' files lie far above the second.
+const LEAST_FALL: [f64; 2] = [1.4, 2.2];
 /// The fall from band 1 to band 3, as a logarithm. Demosaicking alone stays below the first, and
 /// cameras' files lie above the second.
 const COARSE_SLOPE: [f64; 2] = [0.5, 1.1];
@@ -121,8 +124,8 @@ impl Spectra {
     fn white(&self) -> f64 {
         let floor = |spectra: &[Bands]| {
             let levels = typical(spectra);
-            let fall = (levels[FINEST - 1] - levels[FINEST]).max(0.0);
-            (levels[FINEST] - TEXTURE_LEFT * fall).max(0.0)
+            let fall = (levels[FINEST - 1] / levels[FINEST]).max(1.0);
+            levels[FINEST] / fall.powf(TEXTURE_LEFT)
         };
         floor(&self.flat).midpoint(floor(&self.plain))
     }
@@ -175,11 +178,12 @@ fn belief(spectra: &Spectra, coarse: &Bands, groups: &Groups) -> f64 {
     // Noise is as strong in plain blocks as in flat ones. Two textured groups and a lucky one do not count.
     let likeness = mean(&likeness[likeness.len() / 3..likeness.len() - likeness.len() / 6]);
     // It falls more steeply than texture does,
-    let steepness = (coarse[2].midpoint(coarse[3]) / coarse[FINEST] / 8.0).ln();
+    let fall = coarse[2].midpoint(coarse[3]) / coarse[FINEST];
+    let steepness = (fall / 8.0).ln();
     // and it is a fair part of the whole picture's fine detail.
     let faintness = (groups.mean()[4] / coarse[4] / 3.0).ln().max(0.0);
     let evidence = likeness + 0.1 * steepness - 0.05 * faintness;
-    ramp(evidence, EVIDENCE) * ramp(groups.blocks() as f64, FEWEST_BLOCKS)
+    ramp(evidence, EVIDENCE) * ramp(fall, LEAST_FALL) * ramp(groups.blocks() as f64, FEWEST_BLOCKS)
 }
 
 /// The median over the groups in each band.

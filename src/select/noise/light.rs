@@ -2,7 +2,7 @@
 
 use super::blocks::Block;
 use super::flattest::Groups;
-use super::{FINEST, PLAIN};
+use super::levels::{FINEST, PLAIN};
 
 /// The variance of a count of the value `w` is in proportion to `w − pedestal`.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,11 +3,11 @@ use rand_distr::{Distribution, Poisson, StandardNormal};
 use rand_pcg::Pcg64;
 
 use super::*;
-use crate::Noise;
 use crate::grid::Plane;
 use crate::grid::blur::Blur;
 use crate::path::{Loss, Model};
 use crate::picture::{ColorSpace, Picture};
+use crate::{Kernel, Noise};
 
 const SIDE: usize = 384;
 
@@ -45,8 +45,12 @@ fn picture(plane: &Plane) -> Picture {
 }
 
 fn model(picture: &Picture, loss: Loss) -> NoiseModel {
+    measured(picture, loss, false)
+}
+
+fn measured(picture: &Picture, loss: Loss, refine: bool) -> NoiseModel {
     let subject = Subject {
-        refine: false,
+        refine,
         pages: &[Observed::new(picture, None)],
         z_weight: 1.0,
         range: picture.range(),
@@ -109,6 +113,26 @@ fn correlated_noise_is_found_although_its_finest_band_is_nearly_empty() {
     );
     assert!(found.levels[FINEST].sqrt() < 0.006);
     assert_near(found.variance().sqrt(), 0.03, 0.25);
+}
+
+#[test]
+fn white_noise_is_told_from_texture_that_covers_the_picture() {
+    let (noise, kernel) = (white(SIDE, SIDE), Kernel::gaussian(0.7).unwrap());
+    let grain = blurred(&Plane::from_fn(SIDE, SIDE, |x, y| noise[(y, x)]), &kernel);
+    // First it is far above the noise and uneven, and then it is even and almost drowned.
+    let uneven = |x: usize, y: usize| {
+        grain[(x, y)] * (1.2 + (x as f64 / 9.0).sin() * (y as f64 / 9.0).sin())
+    };
+    let level = Plane::filled(SIDE, SIDE, 0.5);
+    for (texture, sigma) in [
+        (Plane::from_fn(SIDE, SIDE, uneven), 0.02),
+        (grain.clone(), 0.25),
+    ] {
+        let input = noisy(&noisy(&level, &texture, 0.1), &noise, sigma);
+        let found = measured(&picture(&input), Loss::default(), true);
+        assert_near(found.finest().sqrt(), sigma, 0.1);
+        assert_near(found.variance().sqrt(), sigma, 0.1);
+    }
 }
 
 #[test]
