@@ -16,7 +16,7 @@
 //! | --- | --- |
 //! | `sor` | `tv` at working weights |
 //! | `chains/` | `tv` at large weights or tight tolerances |
-//! | `primal_dual/` | `isotropic`, holes, counts and impulse noise |
+//! | `primal_dual/` | `isotropic`, masks, counts and impulse noise |
 //! | `deconvolution` | Blurred counts |
 //! | `spectral` | Other blurs, and whatever the others do not finish |
 //!

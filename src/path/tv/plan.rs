@@ -15,9 +15,7 @@ const USUAL_TOLERANCE: f64 = 1.0 / 512.0;
 /// The primal-dual steps for each unit of weight, at that tolerance. On crops of noisy Kodak photos
 /// at weights from 0.04 to 0.16, luma took 1,000 to 1,200 and chroma 1,900.
 const STEPS_PER_WEIGHT: f64 = 1300.0;
-/// The predicted primal-dual steps from which the chains are quicker than that method.
-const CHAINS_BEAT_PRIMAL_DUAL: f64 = 100.0;
-/// Those from which they are quicker than SOR.
+/// The predicted primal-dual steps from which the chains are quicker than SOR.
 const CHAINS_BEAT_SOR: f64 = 160.0;
 /// Those from which the spectral engine is quicker, at the default tolerance.
 const SPECTRAL_BEATS_PRIMAL_DUAL: f64 = 4500.0;
@@ -130,12 +128,10 @@ pub(super) fn attempts<N: Norm>(
     let single = |kind| Attempt::single(kind, tolerance);
     let (traits, steps) = (loss.noise.traits(), primal_dual_steps(rho, tolerance));
 
-    // These two fit every pixel with the same weight, so they take no mask.
-    let suits_chains = loss.is_squared_distance() && N::SEPARABLE && input.masked == 0;
-    let suits_sor = suits_chains && input.missing == 0;
-    if suits_sor || (suits_chains && steps > CHAINS_BEAT_PRIMAL_DUAL) {
+    // SOR and the chains fit every pixel with the same weight, so they take no mask.
+    if loss.is_squared_distance() && N::SEPARABLE && input.masked == 0 {
         let attempts = [
-            (suits_sor && steps <= CHAINS_BEAT_SOR).then(|| single(Sor).at_most(MAX_SOR_STEPS)),
+            (steps <= CHAINS_BEAT_SOR).then(|| single(Sor).at_most(MAX_SOR_STEPS)),
             (tolerance >= LEAST_SINGLE_CHAINS_GOAL).then(|| single(Chains)),
             Some(double(Chains)),
             // A few Newton steps on each chain come with no proof of convergence. This has one.

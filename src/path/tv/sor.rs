@@ -7,14 +7,19 @@
 //! An ω near 2 spreads changes quickly but leaves ripples, which the duality gap charges for. So ω
 //! falls to 1 before each check. A photo then takes a half to a quarter of the primal-dual method's
 //! steps, and each costs less.
+//!
+//! A difference that crosses the border or touches a missing pixel has NaN for its flow, which no
+//! update changes.
 
 use rayon::prelude::*;
 
 use super::aligned::Aligned;
 use super::engine::{Engine, touch};
 use super::input::Input;
+use super::marks::difference;
 use super::norm::within;
 use super::wavefront::{self, Stencil};
+use crate::grid::holes::Role;
 use crate::grid::lanes::LANES;
 use crate::grid::vectorised;
 
@@ -61,6 +66,25 @@ fn part(width: usize) -> usize {
     2 * half(width) + LANES
 }
 
+/// Where column `x` lies in a part.
+fn place(width: usize, x: usize) -> usize {
+    x / 2 + x % 2 * (half(width) + LANES)
+}
+
+/// The flows between two runs of pixels: 0, or NaN where either is missing.
+fn first_flows<'a>([from, to]: [&[Role]; 2], flows: &'a mut [f64]) -> &'a [f64] {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (flow, (&from, &to)) in flows.iter_mut().zip(from.iter().zip(to)) {
+                let is_cut = (from == Role::Missing) | (to == Role::Missing);
+                *flow = if is_cut { f64::NAN } else { 0.0 };
+            }
+        },
+    );
+    &flows[..to.len()]
+}
+
 impl<S> Row<S> {
     #[inline(always)]
     fn split(values: S, part: usize, split_at: impl Fn(S, usize) -> (S, S)) -> Self {
@@ -88,11 +112,23 @@ impl Sor {
         let mut rows = Aligned::zeros(input.height() * stride / LANES);
         let tasks = rows.as_flattened_mut().par_chunks_mut(BAND * stride);
         tasks.enumerate().for_each(|(index, band)| {
-            let mut observed = vec![0.0; width];
+            let mut values = vec![0.0; width];
             for (y, row) in (index * BAND..).zip(band.chunks_mut(stride)) {
                 touch(row);
-                input.read_wide(y, &mut observed);
-                separate(&observed, Row::of(row).image);
+                let (row, roles) = (Row::of(row), input.roles(y));
+                input.read_wide(y, &mut values);
+                separate(&values, row.image);
+                row.across[place(width, width - 1)] = f32::NAN;
+                if y + 1 == input.height() {
+                    row.down.fill(f32::NAN);
+                }
+                if let Some(right) = roles.get(1..) {
+                    separate(first_flows([roles, right], &mut values), row.across);
+                }
+                if !roles.is_empty() && y + 1 < input.height() {
+                    let below = input.roles(y + 1);
+                    separate(first_flows([roles, below], &mut values), row.down);
+                }
             }
         });
         Self {
@@ -150,8 +186,8 @@ fn slack([from, to, flows]: [&[f32]; 3], count: usize, rho: f32) -> f32 {
     let pairs = (from[..count].as_chunks::<LANES>().0.iter()).zip(to.as_chunks::<LANES>().0);
     for ((from, to), flows) in pairs.zip(flows.as_chunks::<LANES>().0) {
         for lane in 0..LANES {
-            let difference = to[lane] - from[lane];
-            sums[lane] += rho * difference.abs() - flows[lane] * difference;
+            let step = to[lane] - from[lane];
+            sums[lane] += difference(flows[lane] * step, rho * step.abs());
         }
     }
     sums.iter().sum()
@@ -222,16 +258,17 @@ impl Engine for Sor {
         let (width, stride) = (self.width, 3 * part(self.width));
         let (row, below) = self.rows.as_flattened_mut()[y * stride..].split_at_mut(stride);
         let row = Row::of(row);
-        separate(&across[..width - 1], row.across);
-        let place = |x: usize| x / 2 + x % 2 * (half(width) + LANES);
-        for x in 0..width - 1 {
-            row.image[place(x)] += row.across[place(x)];
-            row.image[place(x + 1)] -= row.across[place(x)];
-        }
-        if !below.is_empty() {
-            separate(down, row.down);
-            for ((here, below), &flow) in row.image.iter_mut().zip(below).zip(&*row.down) {
-                (*here, *below) = (*here + flow, *below - flow);
+        for x in 0..width {
+            let (here, right) = (place(width, x), place(width, x + 1));
+            if !row.across[here].is_nan() {
+                row.across[here] = across[x] as f32;
+                row.image[here] += row.across[here];
+                row.image[right] -= row.across[here];
+            }
+            if !row.down[here].is_nan() {
+                row.down[here] = down[x] as f32;
+                row.image[here] += row.down[here];
+                below[here] -= row.down[here];
             }
         }
     }
@@ -252,7 +289,7 @@ impl Update {
         for ((from, to), flow) in from.iter_mut().zip(to).zip(flows) {
             let new = self.kept * *flow + self.share * (*to - *from);
             let new = within(new, [-self.rho, self.rho]);
-            let change = new - *flow;
+            let change = difference(*flow, new);
             (*from, *to, *flow) = (*from + change, *to - change, new);
         }
     }
@@ -267,21 +304,14 @@ struct Pass<'a> {
 impl Stencil<f32> for Pass<'_> {
     /// The differences within the row: those from its even columns, and then those from its odd.
     fn update_row(&self, step: usize, _: Option<&mut [f32]>, row: &mut [f32]) {
-        let (update, half, last) = (self.updates[step], half(self.width), (self.width - 1) / 2);
+        let (update, half) = (self.updates[step], half(self.width));
         let Row { image, across, .. } = Row::of(row);
         let (even, odd) = image.split_at_mut(half + LANES);
         let (from_even, from_odd) = across.split_at_mut(half + LANES);
         vectorised(
             #[inline(always)]
             || {
-                // The pixel beyond the border copies the last, so that no flow crosses.
-                if !self.width.is_multiple_of(2) {
-                    odd[last] = even[last];
-                }
                 update.apply(even, odd, from_even);
-                if self.width.is_multiple_of(2) {
-                    even[last + 1] = odd[last];
-                }
                 update.apply(odd, &mut even[1..], from_odd);
             },
         );
@@ -315,18 +345,18 @@ fn separate(values: &[f64], part: &mut [f32]) {
     );
 }
 
-/// Undoes [`separate`].
+/// Undoes [`separate`], with 0 for NaN.
 fn interleave(part: &[f32], values: &mut [f64]) {
     let (even, odd) = part.split_at((part.len() + LANES) / 2);
     let (pairs, end) = values.as_chunks_mut();
     if let [last] = end {
-        *last = even[pairs.len()].into();
+        *last = difference(0.0, even[pairs.len()]).into();
     }
     vectorised(
         #[inline(always)]
         || {
             for (pair, (&even, &odd)) in pairs.iter_mut().zip(even.iter().zip(odd)) {
-                *pair = [even.into(), odd.into()];
+                *pair = [difference(0.0, even).into(), difference(0.0, odd).into()];
             }
         },
     );

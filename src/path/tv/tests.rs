@@ -57,12 +57,6 @@ fn check<N: Norm>(model: Model, rho: f64, solves: &[(f64, Kind, Precision)]) {
                 estimate.error_bound.unwrap(),
                 descent.last_attempt().unwrap(),
             );
-            // SOR takes no holes, and leaves them to the primal-dual method.
-            let kind = if kind == Sor && observed.holes().is_some() {
-                PrimalDual
-            } else {
-                kind
-            };
             assert_eq!(
                 (attempt.kind, attempt.precision),
                 (kind, precision),

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::super::norm::Norm;
 use super::super::wavefront::Stencil;
-use super::step::{Kernel, Step, with_kernel};
+use super::step::{FlowKernel, Step, with_kernel};
 use crate::grid::lanes::LANES;
 use crate::grid::{Real, vectorised};
 use crate::path::Noise;
@@ -64,7 +64,7 @@ impl<'a, T> Row<&'a mut [T]> {
 pub(super) struct Pass<'a, T, N> {
     pub width: usize,
     pub noise: Noise,
-    pub kernel: Kernel,
+    pub kernel: FlowKernel,
     pub steps: &'a [Step<T>],
     /// The flow into the first row.
     pub zeros: &'a [T],
@@ -79,7 +79,7 @@ impl<T: Real, N: Norm> Stencil<T> for Pass<'_, T, N> {
             #[inline(always)]
             || {
                 with_term!(self.noise, L => {
-                    if L::TRAITS.quadratic && self.kernel == Kernel::Uniform {
+                    if L::TRAITS.quadratic && self.kernel == FlowKernel::Uniform {
                         row.move_image::<L, false>(step, from_above);
                     } else {
                         row.move_image::<L, true>(step, from_above);

@@ -51,13 +51,13 @@ impl Steps {
     }
 
     /// What the flows' kernel must allow for.
-    pub fn kernel(&self) -> Kernel {
+    pub fn kernel(&self) -> FlowKernel {
         if self.scale.noise.traits().counts || self.scale.summary.masked > 0 {
-            Kernel::Varying
+            FlowKernel::Varying
         } else if self.scale.summary.missing > 0 {
-            Kernel::Cut
+            FlowKernel::Cut
         } else {
-            Kernel::Uniform
+            FlowKernel::Uniform
         }
     }
 
@@ -85,7 +85,7 @@ impl Steps {
 
 /// The kernels of a step, each more general and slower than the one before.
 #[derive(Clone, Copy, PartialEq)]
-pub(in super::super) enum Kernel {
+pub(in super::super) enum FlowKernel {
     /// All pixels are data, and have the same step.
     Uniform,
     /// Some are missing.
@@ -98,16 +98,16 @@ pub(in super::super) enum Kernel {
 macro_rules! with_kernel {
     ($kernel:expr, $name:ident => $body:expr) => {
         match $kernel {
-            Kernel::Uniform => {
-                const $name: u8 = Kernel::Uniform as u8;
+            FlowKernel::Uniform => {
+                const $name: u8 = FlowKernel::Uniform as u8;
                 $body
             }
-            Kernel::Cut => {
-                const $name: u8 = Kernel::Cut as u8;
+            FlowKernel::Cut => {
+                const $name: u8 = FlowKernel::Cut as u8;
                 $body
             }
-            Kernel::Varying => {
-                const $name: u8 = Kernel::Varying as u8;
+            FlowKernel::Varying => {
+                const $name: u8 = FlowKernel::Varying as u8;
                 $body
             }
         }
@@ -168,7 +168,7 @@ impl<T: Real> Step<T> {
         neighbours: [T; AXES],
     ) -> [T; AXES] {
         let mut length = self.flow;
-        if KERNEL == Kernel::Varying as u8 {
+        if KERNEL == FlowKernel::Varying as u8 {
             let mut greatest = self.floor;
             for neighbour in neighbours {
                 greatest = larger(neighbour, greatest);
@@ -177,7 +177,7 @@ impl<T: Real> Step<T> {
         }
         for axis in 0..AXES {
             let is_cut = is_missing(observed) | is_missing(neighbours[axis]);
-            flow[axis] = match KERNEL != Kernel::Uniform as u8 && is_cut {
+            flow[axis] = match KERNEL != FlowKernel::Uniform as u8 && is_cut {
                 true => T::zero(),
                 false => flow[axis] + length * differences[axis],
             };

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use bytemuck::Zeroable;
 
 use super::super::norm::Norm;
-use super::super::primal_dual::step::{Kernel, Step, with_kernel};
+use super::super::primal_dual::step::{FlowKernel, Step, with_kernel};
 use super::super::wavefront::{self, Stencil};
 use super::state::{Precision, Shape, State};
 use crate::grid::vectorised;
@@ -30,7 +30,7 @@ struct Layer<'a, T: Precision> {
 struct Pass<'a, T: Precision, N> {
     shape: Shape,
     noise: Noise,
-    kernel: Kernel,
+    kernel: FlowKernel,
     steps: Vec<Step<T>>,
     z_weight: T,
     quantum: T,
@@ -87,7 +87,7 @@ impl<'a, T: Precision, N: Norm> Stencil<Layer<'a, T>> for Pass<'_, T, N> {
             #[inline(always)]
             || {
                 with_term!(self.noise, L => {
-                    if L::TRAITS.quadratic && self.kernel == Kernel::Uniform {
+                    if L::TRAITS.quadratic && self.kernel == FlowKernel::Uniform {
                         self.move_image::<L, false>(step, layer, from_above);
                     } else {
                         self.move_image::<L, true>(step, layer, from_above);
