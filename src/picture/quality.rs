@@ -1,10 +1,13 @@
 //! How near a picture is to a clean one. Both measures take the data range to be 1, and leave out
 //! the pixels that are missing in either picture.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::{ColorSpace, Observed, Picture};
 use crate::grid::Plane;
+use crate::grid::holes::Role;
 use crate::{Error, Result};
 
 /// The side of SSIM's window.
@@ -36,13 +39,40 @@ impl Picture {
         self.mean_over_channels(clean, similarity)
     }
 
-    fn mean_over_channels(&self, clean: &Self, measure: fn(&Plane, &Plane) -> f64) -> Result<f64> {
+    /// This clean picture, without the pixels that are missing in `noisy` if the level `nodata`
+    /// stands for "no data" there. Both measures then leave them out.
+    ///
+    /// # Errors
+    /// If `noisy` has another size.
+    pub fn without_holes_of(&self, noisy: &Self, nodata: f64) -> Result<Self> {
+        noisy.check_size(self)?;
+        let pictures = [
+            Observed::new(self, None),
+            Observed::new(noisy, Some(nodata)),
+        ];
+        let mut absent = vec![0_u8; self.width * self.height];
+        for holes in pictures.iter().filter_map(Observed::holes) {
+            for (absent, &role) in absent.iter_mut().zip(holes.roles().values()) {
+                *absent |= u8::from(role == Role::Missing);
+            }
+        }
+        let mut clean = self.clone();
+        clean.absent = Some(Arc::new(absent.into()));
+        Ok(clean)
+    }
+
+    fn check_size(&self, clean: &Self) -> Result<()> {
         if (self.width, self.height) != (clean.width, clean.height) {
             return Err(Error::Picture(format!(
                 "the reference is {}×{}, but the picture is {}×{}",
                 clean.width, clean.height, self.width, self.height
             )));
         }
+        Ok(())
+    }
+
+    fn mean_over_channels(&self, clean: &Self, measure: fn(&Plane, &Plane) -> f64) -> Result<f64> {
+        self.check_size(clean)?;
         let channels = self.channels.max(clean.channels);
         let pictures = [self, clean].map(|picture| Observed::new(picture, None));
         let of = |channel| {

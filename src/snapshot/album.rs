@@ -1,12 +1,14 @@
 //! The pictures of a path as they arrive, and the sheet and the page that show them.
 
+use std::borrow::Cow;
+
 use super::display::Display;
 use super::folder::Folder;
 use super::frames::{Encoding, Files};
 use super::page::Page;
 use super::sheet::Sheet;
 use super::{Frame, Manifest, PathWriter, names};
-use crate::{ColorSpace, Denoised, Model, Result};
+use crate::{ColorSpace, Denoised, Model, Picture, Result};
 
 pub(super) struct Album<'a> {
     job: &'a PathWriter<'a>,
@@ -14,6 +16,7 @@ pub(super) struct Album<'a> {
     encoding: Encoding,
     display: Display,
     suggested_rho: f64,
+    reference: Option<Cow<'a, Picture>>,
     sheet: Sheet,
     input: Files,
     /// Those of each frame.
@@ -31,8 +34,15 @@ impl<'a> Album<'a> {
     ) -> Result<Self> {
         let input = encoding.encode(job.picture);
         let display = Display::of(&input);
+        let reference = match (job.reference, job.settings.nodata) {
+            (Some(clean), Some(level)) => {
+                Some(Cow::Owned(clean.without_holes_of(job.picture, level)?))
+            }
+            (clean, _) => clean.map(Cow::Borrowed),
+        };
         Ok(Self {
             job,
+            reference,
             folder,
             encoding,
             display,
@@ -67,7 +77,7 @@ impl<'a> Album<'a> {
 
     /// Writes frame number `index`, and returns its record.
     pub fn add(&mut self, index: usize, result: &Denoised, risk: f64) -> Result<Frame> {
-        let (files, clean) = (&self.files[index], self.job.reference);
+        let (files, clean) = (&self.files[index], self.reference.as_deref());
         let frame = self.encoding.encode(&result.picture);
         let shown = self.display.show(&frame);
         files.write(self.folder, &frame, &shown, self.display)?;

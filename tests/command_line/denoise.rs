@@ -18,8 +18,8 @@ fn the_report_has_its_keys_and_the_result_its_default_place() {
         .collect();
     assert_eq!(
         keys.join(" "),
-        "input output model rho chroma sigma objective error_bound converged solve_seconds psnr ssim \
-         width height pages notices"
+        "input output model refined rho chroma sigma objective error_bound converged solve_seconds \
+         psnr ssim width height pages notices"
     );
     assert_eq!(
         (&report["model"], &report["rho"], &report["chroma"]),

@@ -65,6 +65,29 @@ fn no_data_passes_through_and_leaves_the_frames_their_contrast() {
 }
 
 #[test]
+fn no_data_has_no_part_in_the_comparison_with_a_reference() {
+    let desk = Desk::new();
+    desk.put("clean.png", &clean());
+    for (name, level) in [("level.tif", -9999.0), ("nan.tif", f64::NAN)] {
+        let mut values = noisy(0).values();
+        values[..300].fill(level);
+        desk.put(name, &Picture::new(64, 48, 3, values).unwrap());
+    }
+    for (command, place) in [("denoise --rho 0.05", ""), ("path --rho 0.05", "/frames/0")] {
+        let [level, nan] = ["level.tif --nodata -9999", "nan.tif"]
+            .map(|input| desk.report(&format!("{command} {input} --reference clean.png")));
+        for measure in ["psnr", "ssim"] {
+            let [ours, expected] = [&level, &nan]
+                .map(|report| report.pointer(place).unwrap()[measure].as_f64().unwrap());
+            assert!(
+                (ours - expected).abs() < 1e-3,
+                "{command}: {ours}, not {expected}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_mask_is_cropped_with_its_picture() {
     let desk = Desk::new();
     let is_scratch = |pixel: usize| pixel % 64 == 24;

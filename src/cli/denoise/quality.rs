@@ -1,5 +1,7 @@
 //! Results beside a clean reference.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 use tvpath::{Picture, Stack};
 
@@ -14,13 +16,15 @@ pub(super) struct Quality {
 
 /// The quality of each page so far.
 pub(super) struct Comparison<'a> {
+    noisy: &'a Stack,
     clean: &'a Stack,
+    nodata: Option<f64>,
     pages: Vec<Quality>,
 }
 
 impl<'a> Comparison<'a> {
     /// Fails unless `clean` has a page of the right size for each of `noisy`, or one for all.
-    pub fn new(noisy: &Stack, clean: &'a Stack) -> Result<Self, Failure> {
+    pub fn new(noisy: &'a Stack, clean: &'a Stack, nodata: Option<f64>) -> Result<Self, Failure> {
         let (ours, theirs) = (noisy.page_count(), clean.page_count());
         if theirs != 1 && theirs != ours {
             return Err(Failure::failed(format!(
@@ -34,15 +38,21 @@ impl<'a> Comparison<'a> {
                 "the reference is {theirs}, but the input is {ours}"
             )));
         }
-        let pages = Vec::new();
-        Ok(Self { clean, pages })
+        Ok(Self {
+            noisy,
+            clean,
+            nodata,
+            pages: Vec::new(),
+        })
     }
 
     /// Measures the next page.
     pub fn add(&mut self, result: &Picture) -> tvpath::Result<()> {
-        let clean = self
-            .clean
-            .page(self.pages.len() % self.clean.page_count())?;
+        let index = self.pages.len();
+        let mut clean = self.clean.page(index % self.clean.page_count())?;
+        if let Some(level) = self.nodata {
+            clean = Cow::Owned(clean.without_holes_of(&*self.noisy.page(index)?, level)?);
+        }
         self.pages.push(Quality {
             psnr: result.psnr(&clean).ok(),
             ssim: result.ssim(&clean).ok().filter(|ssim| !ssim.is_nan()),
