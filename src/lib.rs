@@ -17,6 +17,9 @@
 //! # Ok::<(), tvpath::Error>(())
 //! ```
 //!
+//! For a photo, set [`Settings::refine`]. The minimiser then guides a filter in groups of similar
+//! patches, which brings the texture back.
+//!
 //! A [`Path`] walks down from the blank image, and starts each picture from the one before.
 //! [`Settings`] choose the [`Model`], the [`Noise`] and a blur to undo. The lasso's path is traced
 //! exactly, from knot to knot:

@@ -5,10 +5,9 @@ use std::path::PathBuf;
 
 use tvpath::penalty::{NmfSettings, nmf};
 
-use super::{
-    Console, Destination, Failure, LabelOptions, Outcome, Rounded, listener, matrix, refusal,
-    table_warnings, values,
-};
+use super::common::{Destination, LabelOptions, listener, matrix, refusal, table_warnings};
+use crate::cli::console::Rounded;
+use crate::cli::{Console, Failure, Outcome, values};
 
 /// Factorise a matrix into two that are not negative
 ///

@@ -7,9 +7,8 @@ use clap::builder::BoolishValueParser;
 use tvpath::penalty::{Solution, nnls};
 use tvpath::{ProgramPath, Table};
 
-use super::{
-    Console, Failure, LabelOptions, Outcome, PathOptions, matrix, refusal, table_warnings,
-};
+use super::common::{LabelOptions, PathOptions, matrix, refusal, table_warnings};
+use crate::cli::{Console, Failure, Outcome};
 
 /// Fit least squares with coefficients that are not negative
 ///

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use tvpath::ProgramPath;
 use tvpath::penalty::{self, Problem, ProblemFile};
 
-use super::{Console, Failure, Outcome, PathOptions, names, refusal, warnings};
+use super::common::{PathOptions, refusal, warnings};
+use crate::cli::{Console, Failure, Outcome, names};
 
 const EXAMPLES: &str = "\
 Examples:

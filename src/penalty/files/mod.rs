@@ -1,41 +1,22 @@
 //! Readers of problem files.
 
+mod contents;
 mod document;
 mod expression;
 mod mps;
 mod sdpa;
 
+pub use contents::{Problem, ProblemFile};
+
 use std::path::Path;
 
 use super::error::ensure_memory;
-use super::{Error, Program, Result, Semidefinite};
+use super::{Error, Result};
 use crate::text::{Fault, Text};
 
 /// The bytes of memory for each byte of a file: of formulas, and of a format that lists entries.
 const FORMULA_GROWTH: u64 = 60;
 const LISTING_GROWTH: u64 = 12;
-
-/// What a problem file holds.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Problem {
-    /// A program for [`solve`](super::solve).
-    Program(Program),
-    /// A program for [`Semidefinite::solve`].
-    Semidefinite(Semidefinite),
-}
-
-/// A problem as it was read, in one of the formats of `docs/problem-files.md`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ProblemFile {
-    /// The problem.
-    pub problem: Problem,
-    /// The name that the file gives it.
-    pub title: Option<String>,
-    /// What the reader assumed or passed over, for the user to check.
-    pub warnings: Vec<String>,
-}
 
 impl ProblemFile {
     /// Reads a file whose name ends in `.toml`, `.json`, `.qps`, `.mps` or `.dat-s`, in either case.

@@ -2,8 +2,9 @@
 
 use super::flow::{Flow, Weights};
 use super::loss_step::{AnyLoss, LossStep, Squares};
+use super::penalty;
 use super::stopping::{Status, Stopping};
-use super::{Report, Task, penalty};
+use super::task::{Report, Task};
 use crate::Result;
 use crate::grid::{InverseLaplacian, Plane, Real, convert, vectorised};
 use crate::linalg::vector::largest;

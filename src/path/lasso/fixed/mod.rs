@@ -9,33 +9,24 @@ mod flow;
 mod loss_step;
 mod penalty;
 mod stopping;
+mod task;
+
+pub(super) use task::Task;
 
 use super::edges::Edges;
 use crate::Result;
 use crate::grid::{Plane, Real};
-use crate::path::{Estimate, Loss};
+use crate::path::Estimate;
 use admm::Admm;
 use flow::{Flow, Weights};
 use stopping::Stopping;
+use task::Report;
 
 /// Single precision, which is twice as fast, is tried for tolerances and weights above this share
 /// of the plane's contrast...
 const FINEST_IN_SINGLE: f64 = 5e-5;
 /// ...unless the contrast or its inverse exceeds this, where squares leave the range of `f32`.
 const WIDEST_IN_SINGLE: f64 = 1e9;
-
-/// Takes the share of a solve that is done, and fails if the user cancels.
-pub(super) type Report<'a> = &'a (dyn Fn(f64) -> Result<()> + Sync);
-
-/// What is to be solved. The weight is above 0 and below `ρ_max`.
-pub(super) struct Task<'a> {
-    pub observed: &'a Plane,
-    pub loss: &'a Loss,
-    /// The standard deviation of `observed`.
-    pub contrast: f64,
-    pub rho: f64,
-    pub tolerance: f64,
-}
 
 /// The solver's state, from which the next ρ starts.
 #[derive(Default)]

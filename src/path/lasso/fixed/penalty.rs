@@ -1,6 +1,6 @@
 //! The choice of ADMM's penalty `σ`, on which its speed depends by orders of magnitude.
 
-use super::Task;
+use super::task::Task;
 use crate::grid::{Plane, Real, laplacian_row, map_rows, vectorised};
 use crate::linalg::vector::dot;
 use crate::path::lasso::certificate::Certificate;
