@@ -1,5 +1,7 @@
 //! The loops of [`vector`], each dispatched to the widest instructions where its length pays for that.
 
+use std::iter::zip;
+
 use super::{vector, vectorised};
 
 /// Shorter loops are not worth the dispatch to wide instructions. A small program then never
@@ -33,6 +35,21 @@ pub(crate) fn add_scaled(sum: &mut [f64], factor: f64, term: &[f64]) {
         term.len(),
         #[inline(always)]
         move || vector::add_scaled(sum, factor, term),
+    );
+}
+
+/// Four calls of [`add_scaled`], with the same rounding, in one pass over `sum`.
+#[inline]
+pub(crate) fn add_four(sum: &mut [f64], terms: [(f64, &[f64]); 4]) {
+    wide(
+        sum.len(),
+        #[inline(always)]
+        move || {
+            let [(p, a), (q, b), (r, c), (s, d)] = terms;
+            for (sum, ((a, b), (c, d))) in sum.iter_mut().zip(zip(zip(a, b), zip(c, d))) {
+                *sum = *sum + p * a + q * b + r * c + s * d;
+            }
+        },
     );
 }
 
@@ -71,6 +88,11 @@ mod tests {
             let mut sum = ramp.clone();
             add_scaled(&mut sum, -1.0, &ramp);
             assert!(sum.iter().all(|&entry| entry == 0.0));
+            add_four(
+                &mut sum,
+                [8.0, -4.0, -2.0, -1.0].map(|factor| (factor, &ramp[..])),
+            );
+            assert_eq!(sum, ramp);
         }
         assert!(largest(&[1.0, f64::NAN, 2.0]).is_nan());
     }

@@ -4,7 +4,7 @@
 //! with that index. It is a change of rank one, `T − vvᵀ/σ`, where `v` is the index's column and
 //! `σ` its diagonal entry.
 
-use super::blas::add_scaled;
+use super::blas::{add_four, add_scaled};
 
 /// Sweeps the symmetric `tableau` on `index`, or undoes that sweep. `column` is scratch space with
 /// the length of a row.
@@ -51,15 +51,21 @@ impl Sweeps {
     /// Turns the unswept matrix's `product` with a vector into the swept matrix's, given the inner
     /// product with that vector. Returns the number of multiplications.
     pub fn apply(&self, inner: impl Fn(&[f64]) -> f64, product: &mut [f64]) -> usize {
-        let mut work = 0;
+        let (mut terms, mut count) = ([(0.0, &[][..]); 4], 0);
         for (column, pivot) in self.columns.chunks_exact(product.len()).zip(&self.pivots) {
             let share = inner(column);
             if share != 0.0 {
-                add_scaled(product, -share / pivot, column);
-                work += column.len();
+                terms[count % 4] = (-share / pivot, column);
+                count += 1;
+                if count % 4 == 0 {
+                    add_four(product, terms);
+                }
             }
         }
-        work
+        for &(factor, column) in &terms[..count % 4] {
+            add_scaled(product, factor, column);
+        }
+        count * product.len()
     }
 }
 

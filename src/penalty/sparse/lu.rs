@@ -98,9 +98,12 @@ impl Lu {
             }
         }
         for (step, pivot) in self.pivots.iter().enumerate().rev() {
-            let value = right[pivot.row as usize] * pivot.inverse;
-            solution[pivot.column as usize] = value;
-            self.upper.subtract(step, value, right);
+            // A knot's column is sparse, so most unknowns stay 0.
+            if right[pivot.row as usize] != 0.0 {
+                let value = right[pivot.row as usize] * pivot.inverse;
+                solution[pivot.column as usize] = value;
+                self.upper.subtract(step, value, right);
+            }
         }
     }
 }

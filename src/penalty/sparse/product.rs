@@ -2,32 +2,93 @@
 
 use super::{LEAST_RUN, Sparse};
 use crate::linalg::blas::wide;
+use crate::linalg::vector::{add_scaled, dot};
 
 /// The columns that are summed side by side, enough to hide the latency of an addition.
 const LANES: usize = 4;
 
-/// Long stretches of a row are kept as dense vectors. The other entries are kept by columns, most
+/// Long runs without gaps are kept as dense vectors. The other entries are kept by columns, most
 /// so short that a loop over each would be all overhead. So columns of like length are interleaved
 /// in groups, as in the sliced ELLPACK format.
+#[derive(Default)]
 pub(crate) struct Product {
     /// The columns of each group, and how many of the `layers` it has.
     groups: Vec<([u32; LANES], usize)>,
     /// A row and a value from each column of a group. A column that has run out has zeros.
     layers: Vec<([u32; LANES], [f64; LANES])>,
-    /// Row, first column and length of each stretch, whose entries follow each other in `values`.
-    runs: Vec<(usize, usize, usize)>,
+    /// The course, the first entry and the length of each run. Their values follow each other.
+    runs: Vec<(Course, Entry, usize)>,
     values: Vec<f64>,
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    row: u32,
+    column: u32,
+    value: f64,
+}
+
+/// The direction of a run. The bounds on the variables lie on diagonals.
+#[derive(Clone, Copy)]
+enum Course {
+    Row,
+    Column,
+    Diagonal,
+}
+
+impl Course {
+    /// A key that rises by 1 from each entry of a run to the next.
+    fn key(self, &Entry { row, column, .. }: &Entry) -> u64 {
+        let (line, place) = match self {
+            Self::Row => (row, column),
+            Self::Column => (column, row),
+            Self::Diagonal => (column.wrapping_sub(row), row),
+        };
+        u64::from(line) << 32 | u64::from(place)
+    }
 }
 
 impl Product {
     /// Lays out a matrix with `width` columns.
     pub fn new(matrix: &Sparse, width: usize) -> Self {
-        let is_long = |run: &[u32]| run.len() >= LEAST_RUN;
-        // For each column, its number of scattered entries, and then its next layer and its lane.
+        let mut entries = Vec::with_capacity(matrix.entries());
+        for row in 0..matrix.rows() {
+            entries.extend(matrix.row(row).map(|(column, value)| Entry {
+                row: row as u32,
+                column: column as u32,
+                value,
+            }));
+        }
+        let mut product = Self::default();
+        if matrix.rows().max(width) >= LEAST_RUN {
+            for course in [Course::Row, Course::Column, Course::Diagonal] {
+                entries = product.take_runs(entries, course);
+            }
+        }
+        product.interleave(&entries, width);
+        product
+    }
+
+    /// Keeps the long runs on one course, and returns the other entries.
+    fn take_runs(&mut self, mut entries: Vec<Entry>, course: Course) -> Vec<Entry> {
+        entries.sort_unstable_by_key(|entry| course.key(entry));
+        let mut rest = Vec::new();
+        for run in entries.chunk_by(|a, b| course.key(a) + 1 == course.key(b)) {
+            if run.len() >= LEAST_RUN {
+                self.runs.push((course, run[0], run.len()));
+                self.values.extend(run.iter().map(|entry| entry.value));
+            } else {
+                rest.extend_from_slice(run);
+            }
+        }
+        rest
+    }
+
+    fn interleave(&mut self, entries: &[Entry], width: usize) {
+        // For each column, its number of entries, and then its next layer and its lane.
         let mut places = vec![(0, 0); width];
-        for (_, run, _) in stretches(matrix).filter(|each| !is_long(each.1)) {
-            run.iter()
-                .for_each(|&column| places[column as usize].0 += 1);
+        for entry in entries {
+            places[entry.column as usize].0 += 1;
         }
         let mut order: Vec<u32> = (0..width as u32).collect();
         order.retain(|&column| places[column as usize].0 > 0);
@@ -41,27 +102,13 @@ impl Product {
             first += depth;
             (members, depth)
         };
-        let groups = order.rchunks(LANES).map(group).collect();
-
-        let mut layers = vec![([0; LANES], [0.0; LANES]); first];
-        let (mut runs, mut dense) = (Vec::new(), Vec::new());
-        for (row, run, values) in stretches(matrix) {
-            if is_long(run) {
-                runs.push((row, run[0] as usize, run.len()));
-                dense.extend_from_slice(values);
-                continue;
-            }
-            for (&column, &value) in run.iter().zip(values) {
-                let (layer, lane) = &mut places[column as usize];
-                (layers[*layer].0[*lane], layers[*layer].1[*lane]) = (row as u32, value);
-                *layer += 1;
-            }
-        }
-        Self {
-            groups,
-            layers,
-            runs,
-            values: dense,
+        self.groups = order.rchunks(LANES).map(group).collect();
+        self.layers = vec![([0; LANES], [0.0; LANES]); first];
+        for entry in entries {
+            let (layer, lane) = &mut places[entry.column as usize];
+            let (rows, values) = &mut self.layers[*layer];
+            (rows[*lane], values[*lane]) = (entry.row, entry.value);
+            *layer += 1;
         }
     }
 
@@ -85,29 +132,23 @@ impl Product {
             #[inline(always)]
             move || {
                 let mut values = &self.values[..];
-                for &(row, first, length) in &self.runs {
-                    let (factor, (run, rest)) = (factors[row], values.split_at(length));
-                    if factor != 0.0 {
-                        sum[first..]
-                            .iter_mut()
-                            .zip(run)
-                            .for_each(|(sum, value)| *sum += factor * value);
+                for &(course, first, length) in &self.runs {
+                    let run;
+                    (run, values) = values.split_at(length);
+                    let factors = &factors[first.row as usize..];
+                    let sum = &mut sum[first.column as usize..];
+                    match course {
+                        Course::Row if factors[0] == 0.0 => {}
+                        Course::Row => add_scaled(sum, factors[0], run),
+                        Course::Column => sum[0] += dot(run, &factors[..length]),
+                        Course::Diagonal => {
+                            for ((sum, factor), value) in sum.iter_mut().zip(factors).zip(run) {
+                                *sum += factor * value;
+                            }
+                        }
                     }
-                    values = rest;
                 }
             },
         );
     }
-}
-
-/// The row, the columns and the values of each stretch without gaps.
-fn stretches(matrix: &Sparse) -> impl Iterator<Item = (usize, &[u32], &[f64])> {
-    (0..matrix.rows()).flat_map(|row| {
-        let (columns, mut values) = matrix.slices(row);
-        columns.chunk_by(|a, b| a + 1 == *b).map(move |run| {
-            let own;
-            (own, values) = values.split_at(run.len());
-            (row, run, own)
-        })
-    })
 }

@@ -60,8 +60,12 @@ fn definiteness_changes_at_the_least_eigenvalue() {
 
 #[test]
 fn the_flat_product_agrees_with_the_rows() {
-    for (seed, (size, per_row)) in (0..).zip(SHAPES) {
-        let matrix = random(size, per_row, seed);
+    // An arrow has a long run on each course.
+    let arrow = (0..50).flat_map(|i| [(i, i, 1.0), (i, 49, i as f64)]);
+    let shapes = (0..).zip(SHAPES);
+    let randoms = shapes.map(|(seed, (size, per_row))| random(size, per_row, seed));
+    for matrix in randoms.chain([Sparse::hessian(50, arrow)]) {
+        let size = matrix.rows();
         let x: Vec<f64> = (0..size).map(|i| (i as f64).sin()).collect();
         let mut product = vec![0.0; size];
         Product::new(&matrix.transpose(size), size).add_rows(&x, &mut product);

@@ -170,7 +170,7 @@ impl<'a> Tableau<'a> {
         self.column = column;
     }
 
-    /// Applies the inverse to the vector in `spent`, given the inner product with that vector.
+    /// Applies the inverse to the vector in `scratch`, given the inner product with that vector.
     fn solve_column(&mut self, inner: impl Fn(&[f64]) -> f64) -> Direction {
         let mut column = Direction {
             values: std::mem::take(&mut self.column.values),
