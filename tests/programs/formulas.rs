@@ -94,3 +94,14 @@ fn log_sums_end_as_clarabel_does() {
         }
     });
 }
+
+#[test]
+fn a_bound_below_an_asymptote_is_infeasible_and_one_just_above_is_met() {
+    for row in ["exp(x) + exp(y) <= -1", "exp(x) + y^2 + 3 <= 2.5"] {
+        let program = written(&["x", "y"], "x^2 + y^2", &[row]);
+        let solution = tvpath::penalty::solve(&program, &crate::at(&[])).unwrap();
+        assert_eq!(solution.status, Status::Infeasible, "{row}");
+    }
+    let program = written(&["x", "y"], "x^2 + y^2", &["exp(x) + exp(y) <= 2e-20"]);
+    assert_near(&optimum(&program, &[]).x, &[1e-20f64.ln(); 2], 1e-8);
+}

@@ -14,20 +14,25 @@ pub(super) fn proves_infeasible(tracer: &Tracer) -> bool {
     let (curve, here) = (&tracer.curve, &tracer.here);
     let (units, length) = (&curve.start.units, curve.length(&here.x));
     let magnitudes: Vec<f64> = units.iter().map(|unit| unit * length).collect();
-    let (mut gradient, mut terms) = (vec![0.0; units.len()], vec![0.0; units.len()]);
+    let [mut gradient, mut terms, mut first_terms] = [(); 3].map(|()| vec![0.0; units.len()]);
     for (row, &multiplier) in curve.standard.rows.iter().zip(&here.multipliers) {
         if multiplier != 0.0 {
             row.term.gradient(&here.x, |j, part| {
                 gradient[j] += multiplier * part * units[j]
             });
-            let add = |j: usize, size: f64| terms[j] += multiplier.abs() * size * units[j];
-            row.term.gradient_sizes(&here.x, &magnitudes, add);
+            for (x, terms) in [(&here.x, &mut terms), (&curve.start.x, &mut first_terms)] {
+                let add = |j: usize, size: f64| terms[j] += multiplier.abs() * size * units[j];
+                row.term.gradient_sizes(x, &magnitudes, add);
+            }
         }
     }
     let (height, slope) = (dot(&here.multipliers, &here.values), largest(&gradient));
     let is_level = HORIZON * slope <= largest(&terms) || curve.standard.logarithmic;
     let is_level =
         is_level && !has_a_slope_of_its_own(tracer, &gradient, &magnitudes, largest(&terms));
+    // An exponential levels off with no terms that cancel.
+    let mut slopes = gradient.iter().zip(first_terms);
+    let is_level = is_level || slopes.all(|(slope, first)| HORIZON * slope.abs() <= first);
     let is_stuck = largest(&here.velocity) == 0.0 && here.time_to_event().is_infinite();
     (is_level && height > HORIZON * slope * length) || (is_stuck && height > 0.0)
 }
