@@ -29,7 +29,12 @@ pub(crate) struct Holes {
 impl Holes {
     /// `None` if every pixel is data.
     pub fn new(roles: Plane<Role>) -> Option<Arc<Self>> {
-        let count = |role| roles.values().iter().filter(|&&own| own == role).count();
+        // A byte holds the count of such a run, so it takes few vector instructions.
+        let count = |role| {
+            let of_run = |run: &[Role]| run.iter().map(|&own| u8::from(own == role)).sum::<u8>();
+            let runs = roles.values().chunks(128);
+            runs.map(|run| usize::from(of_run(run))).sum::<usize>()
+        };
         let (missing, masked) = (count(Role::Missing), count(Role::Masked));
         let holes = Self {
             roles,

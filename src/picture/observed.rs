@@ -278,13 +278,20 @@ fn roles<T: Sample>(picture: &Picture, samples: &[T], nodata: &[f64]) -> Option<
             let whole = samples
                 .iter()
                 .fold(true, |all, sample| all & is_data(sample));
-            (!whole).then(|| match picture.channels {
-                1 => samples.iter().map(|sample| role(is_data(sample))).collect(),
-                _ => (samples
-                    .chunks_exact(3)
-                    .map(|rgb| role(rgb.iter().all(is_data))))
-                .collect(),
-            })
+            if whole {
+                return None;
+            }
+            let mut roles = vec![Role::Data; picture.width * picture.height];
+            if picture.channels == 1 {
+                for (own, sample) in roles.iter_mut().zip(samples) {
+                    *own = role(is_data(sample));
+                }
+            } else {
+                for (own, rgb) in roles.iter_mut().zip(samples.as_chunks::<3>().0) {
+                    *own = role(rgb.iter().all(is_data));
+                }
+            }
+            Some(roles)
         },
     );
     Some(Plane::new(picture.width, picture.height, roles?))
