@@ -79,10 +79,9 @@ def main(commit: str) -> None:
         if gone := sorted(then - now):
             sys.exit("\n".join([f"The API of {commit} had these, and today's has not:", *gone]))
 
-        shutil.rmtree(release / "src")
-        for name in ("src", "python"):
-            if (ROOT / name).exists():
-                shutil.copytree(ROOT / name, release / name)
+        for name in ("src", "benches", "python"):
+            shutil.rmtree(release / name, ignore_errors=True)
+            shutil.copytree(ROOT / name, release / name)
         for name in ("Cargo.toml", "Cargo.lock"):
             shutil.copy(ROOT / name, release)
         cargo(release, "check", "--examples", "--package", "tvpath")
