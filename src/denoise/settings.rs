@@ -1,5 +1,6 @@
 //! The options of a run.
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use crate::grid::blur::Kernel;
@@ -122,15 +123,29 @@ impl Settings {
         self.model.bytes_per_pixel(&self.loss()).max(refinement)
     }
 
-    /// `picture` with its holes found, and its specks removed if that is asked for.
-    pub(crate) fn observe<'a>(&self, picture: &'a Picture) -> Result<Observed<'a>> {
-        let mut observed = Observed::new(picture, self.nodata);
+    /// What the results of `noisy` are to be compared with: `clean`, less the pixels that stay
+    /// missing. Their depth may have no value by which [`Picture::psnr`] could tell those.
+    ///
+    /// # Errors
+    /// If `clean` or the mask has another size than `noisy`.
+    pub fn reference<'a>(&self, noisy: &Picture, clean: &'a Picture) -> Result<Cow<'a, Picture>> {
+        clean.without_holes_of(&self.with_holes(noisy)?)
+    }
+
+    fn with_holes<'a>(&self, picture: &'a Picture) -> Result<Observed<'a>> {
+        let observed = Observed::new(picture, self.nodata);
         if observed.holes().is_some() {
             self.model.serves("missing pixels", &self.loss())?;
         }
-        if let Some(mask) = &self.mask {
-            observed = observed.masked(mask)?;
+        match &self.mask {
+            Some(mask) => observed.masked(mask),
+            None => Ok(observed),
         }
+    }
+
+    /// `picture` with its holes found, and its specks removed if that is asked for.
+    pub(crate) fn observe<'a>(&self, picture: &'a Picture) -> Result<Observed<'a>> {
+        let observed = self.with_holes(picture)?;
         Ok(match (self.despeckle, self.noise.traits().counts) {
             (false, _) => observed,
             (true, false) => Specks::Isolated.remove(observed),

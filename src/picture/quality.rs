@@ -1,6 +1,7 @@
 //! How near a picture is to a clean one. Both measures take the data range to be 1, and leave out
 //! the pixels that are missing in either picture.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -39,26 +40,23 @@ impl Picture {
         self.mean_over_channels(clean, similarity)
     }
 
-    /// This clean picture, without the pixels that are missing in `noisy` if the level `nodata`
-    /// stands for "no data" there. Both measures then leave them out.
-    ///
-    /// # Errors
-    /// If `noisy` has another size.
-    pub fn without_holes_of(&self, noisy: &Self, nodata: f64) -> Result<Self> {
+    /// This clean picture, with the pixels that are missing in `noisy` missing too.
+    pub(crate) fn without_holes_of(&self, noisy: &Observed) -> Result<Cow<'_, Self>> {
         noisy.check_size(self)?;
-        let pictures = [
-            Observed::new(self, None),
-            Observed::new(noisy, Some(nodata)),
-        ];
-        let mut absent = vec![0_u8; self.width * self.height];
-        for holes in pictures.iter().filter_map(Observed::holes) {
-            for (absent, &role) in absent.iter_mut().zip(holes.roles().values()) {
-                *absent |= u8::from(role == Role::Missing);
-            }
+        let Some(holes) = noisy.holes().filter(|holes| holes.missing > 0) else {
+            return Ok(Cow::Borrowed(self));
+        };
+        let mut absent = holes.roles().map(|role| u8::from(role == Role::Missing));
+        for (absent, own) in absent
+            .values_mut()
+            .iter_mut()
+            .zip(self.absent().unwrap_or(&[]))
+        {
+            *absent |= own;
         }
         let mut clean = self.clone();
-        clean.absent = Some(Arc::new(absent.into()));
-        Ok(clean)
+        clean.absent = Some(Arc::new(absent.values().to_vec().into()));
+        Ok(Cow::Owned(clean))
     }
 
     fn check_size(&self, clean: &Self) -> Result<()> {

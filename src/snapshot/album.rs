@@ -34,15 +34,10 @@ impl<'a> Album<'a> {
     ) -> Result<Self> {
         let input = encoding.encode(job.picture);
         let display = Display::of(&input);
-        let reference = match (job.reference, job.settings.nodata) {
-            (Some(clean), Some(level)) => {
-                Some(Cow::Owned(clean.without_holes_of(job.picture, level)?))
-            }
-            (clean, _) => clean.map(Cow::Borrowed),
-        };
+        let reference = (job.reference).map(|clean| job.settings.reference(job.picture, clean));
         Ok(Self {
             job,
-            reference,
+            reference: reference.transpose()?,
             folder,
             encoding,
             display,

@@ -73,12 +73,17 @@ fn no_data_has_no_part_in_the_comparison_with_a_reference() {
         values[..300].fill(level);
         desk.put(name, &Picture::new(64, 48, 3, values).unwrap());
     }
-    for (command, place) in [("denoise --rho 0.05", ""), ("path --rho 0.05", "/frames/0")] {
+    for (command, place) in [
+        ("denoise --rho 0.05", ""),
+        ("denoise --rho 0.05 --depth 16", ""),
+        ("path --rho 0.05", "/frames/0"),
+    ] {
         let [level, nan] = ["level.tif --nodata -9999", "nan.tif"]
             .map(|input| desk.report(&format!("{command} {input} --reference clean.png")));
         for measure in ["psnr", "ssim"] {
             let [ours, expected] = [&level, &nan]
                 .map(|report| report.pointer(place).unwrap()[measure].as_f64().unwrap());
+            assert!(measure == "ssim" || ours > 30.0, "{command}: {ours} dB");
             assert!(
                 (ours - expected).abs() < 1e-3,
                 "{command}: {ours}, not {expected}"

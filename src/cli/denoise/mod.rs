@@ -175,7 +175,7 @@ impl Run<'_> {
         let comparison = self
             .reference
             .as_ref()
-            .map(|clean| Comparison::new(&stack, clean, self.settings.nodata));
+            .map(|clean| Comparison::new(&stack, clean, &self.settings));
         let mut comparison = comparison
             .transpose()
             .map_err(|failure| failure.about(input))?;

@@ -1,9 +1,7 @@
 //! Results beside a clean reference.
 
-use std::borrow::Cow;
-
 use serde::Serialize;
-use tvpath::{Picture, Stack};
+use tvpath::{Picture, Settings, Stack};
 
 use crate::cli::Failure;
 
@@ -18,13 +16,17 @@ pub(super) struct Quality {
 pub(super) struct Comparison<'a> {
     noisy: &'a Stack,
     clean: &'a Stack,
-    nodata: Option<f64>,
+    settings: &'a Settings,
     pages: Vec<Quality>,
 }
 
 impl<'a> Comparison<'a> {
     /// Fails unless `clean` has a page of the right size for each of `noisy`, or one for all.
-    pub fn new(noisy: &'a Stack, clean: &'a Stack, nodata: Option<f64>) -> Result<Self, Failure> {
+    pub fn new(
+        noisy: &'a Stack,
+        clean: &'a Stack,
+        settings: &'a Settings,
+    ) -> Result<Self, Failure> {
         let (ours, theirs) = (noisy.page_count(), clean.page_count());
         if theirs != 1 && theirs != ours {
             return Err(Failure::failed(format!(
@@ -41,7 +43,7 @@ impl<'a> Comparison<'a> {
         Ok(Self {
             noisy,
             clean,
-            nodata,
+            settings,
             pages: Vec::new(),
         })
     }
@@ -49,10 +51,8 @@ impl<'a> Comparison<'a> {
     /// Measures the next page.
     pub fn add(&mut self, result: &Picture) -> tvpath::Result<()> {
         let index = self.pages.len();
-        let mut clean = self.clean.page(index % self.clean.page_count())?;
-        if let Some(level) = self.nodata {
-            clean = Cow::Owned(clean.without_holes_of(&*self.noisy.page(index)?, level)?);
-        }
+        let clean = self.clean.page(index % self.clean.page_count())?;
+        let clean = self.settings.reference(&*self.noisy.page(index)?, &clean)?;
         self.pages.push(Quality {
             psnr: result.psnr(&clean).ok(),
             ssim: result.ssim(&clean).ok().filter(|ssim| !ssim.is_nan()),
