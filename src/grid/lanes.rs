@@ -34,6 +34,10 @@ pub(crate) fn sum(values: &[f64]) -> f64 {
 /// and its column. Every instruction set has the interleaving that a shuffle needs.
 #[inline(always)]
 pub(crate) fn transpose<T: Real>(tile: &[Lanes<T>; LANES], out: &mut [Lanes<T>; LANES]) {
+    #[cfg(target_arch = "x86_64")]
+    if let (4, pulp::Arch::V3(simd)) = (size_of::<T>(), pulp::Arch::new()) {
+        return transpose_avx(simd.avx, bytemuck::cast_ref(tile), bytemuck::cast_mut(out));
+    }
     let mut spare = [[T::zero(); LANES]; LANES];
     shuffle(tile, &mut spare);
     shuffle(&spare, out);
@@ -47,5 +51,38 @@ fn shuffle<T: Real>(tile: &[Lanes<T>; LANES], out: &mut [Lanes<T>; LANES]) {
     let pairs = out.as_flattened_mut().as_chunks_mut().0;
     for ((pair, &a), &b) in pairs.iter_mut().zip(first).zip(second) {
         *pair = [a, b];
+    }
+}
+
+/// AVX interleaves only within each half of a register, so a perfect shuffle costs it double. Here
+/// loads bring each square of four by four to its half, and two shuffles transpose it there.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn transpose_avx(
+    avx: pulp::core_arch::x86::Avx,
+    tile: &[[[f32; 4]; 4]; LANES],
+    out: &mut [[[f32; 8]; 2]; LANES],
+) {
+    use bytemuck::cast;
+
+    for (square, out) in out.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+        for (half, rows) in tile.as_chunks::<8>().0.iter().enumerate() {
+            let mut lines = [avx._mm256_setzero_ps(); 4];
+            for (i, line) in lines.iter_mut().enumerate() {
+                *line = avx._mm256_set_m128(cast(rows[i + 4][square]), cast(rows[i][square]));
+            }
+            for _ in 0..2 {
+                let [a, b, c, d] = lines;
+                lines = [
+                    avx._mm256_unpacklo_ps(a, c),
+                    avx._mm256_unpackhi_ps(a, c),
+                    avx._mm256_unpacklo_ps(b, d),
+                    avx._mm256_unpackhi_ps(b, d),
+                ];
+            }
+            for (out, line) in out.iter_mut().zip(lines) {
+                out[half] = cast(line);
+            }
+        }
     }
 }

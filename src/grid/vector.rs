@@ -165,16 +165,3 @@ impl<S: Simd, T: Lanewise> Neg for Vector<S, T> {
         Self::splat(self.simd, T::zero()) - self
     }
 }
-
-impl<S: Simd> Vector<S, f32> {
-    /// The sum of the lanes. Its rounding depends on the instruction set.
-    #[inline(always)]
-    pub fn sum(self) -> f32 {
-        let registers = S::as_simd_f32s(&self.lanes).0;
-        let mut total = registers[0];
-        for &register in &registers[1..] {
-            total = self.simd.add_f32s(total, register);
-        }
-        self.simd.reduce_sum_f32s(total)
-    }
-}

@@ -88,21 +88,15 @@ impl Batch {
     #[inline(always)]
     pub fn analyse<S: Simd>(self: &Patches, simd: S, spectra: &mut Spectra) {
         self.transpose(spectra);
-        for (apart, next) in [(1, SIDE), (SIDE, 1)] {
-            for line in 0..SIDE {
-                cosine(simd, &mut spectra.0[line * next..], apart);
-            }
-        }
+        spectra.transform_lines::<S, false, 1>(simd);
+        spectra.transform_lines::<S, false, SIDE>(simd);
     }
 
     /// The inverse of [`Batch::analyse`]. It uses up the spectra.
     #[inline(always)]
     pub fn synthesise<S: Simd>(self: &mut Spectra, simd: S, patches: &mut Patches) {
-        for (apart, next) in [(1, SIDE), (SIDE, 1)] {
-            for line in 0..SIDE {
-                inverse_cosine(simd, &mut self.0[line * next..], apart);
-            }
-        }
+        self.transform_lines::<S, true, 1>(simd);
+        self.transform_lines::<S, true, SIDE>(simd);
         self.transpose(patches);
     }
 
@@ -122,6 +116,30 @@ impl Batch {
         }
     }
 
+    /// Transforms each line of eight vectors that lie `APART`. It takes one register of them at a
+    /// time, because whole vectors would not fit in the sixteen of AVX2.
+    #[inline(always)]
+    fn transform_lines<S: Simd, const INVERSE: bool, const APART: usize>(&mut self, simd: S) {
+        let (registers, _) = S::as_mut_simd_f32s(self.0.as_flattened_mut());
+        let per_vector = LANES / S::F32_LANES;
+        for line in 0..SIDE {
+            for register in 0..per_vector {
+                let first = line * (SIDE / APART) * per_vector + register;
+                let mut values = [registers[first]; SIDE];
+                for (i, value) in values.iter_mut().enumerate() {
+                    *value = registers[first + i * APART * per_vector];
+                }
+                values = match INVERSE {
+                    false => cosine(simd, values),
+                    true => inverse_cosine(simd, values),
+                };
+                for (i, value) in values.into_iter().enumerate() {
+                    registers[first + i * APART * per_vector] = value;
+                }
+            }
+        }
+    }
+
     #[inline(always)]
     fn transpose(&self, out: &mut Self) {
         for (from, to) in self.0.as_chunks().0.iter().zip(out.0.as_chunks_mut().0) {
@@ -130,39 +148,76 @@ impl Batch {
     }
 }
 
-/// Transforms eight vectors that lie `apart`. Even frequencies see only the sums of mirrored
-/// pixels, and odd ones their differences.
+/// Odd frequencies see only the differences of mirrored pixels. Even ones see their sums, which
+/// fold in the same way again.
 #[inline(always)]
-fn cosine<S: Simd>(simd: S, line: &mut [Lanes<f32>], apart: usize) {
-    let line = &mut line[..=(SIDE - 1) * apart];
-    let mut halves = [[Vector::splat(simd, 0.0); SIDE / 2]; 2];
-    for i in 0..SIDE / 2 {
-        let a = Vector::new(simd, line[i * apart]);
-        let b = Vector::new(simd, line[(SIDE - 1 - i) * apart]);
-        (halves[0][i], halves[1][i]) = (a + b, a - b);
+fn cosine<S: Simd>(simd: S, pixels: [S::f32s; SIDE]) -> [S::f32s; SIDE] {
+    let (sums, odd) = fold::<S, 4>(simd, &pixels);
+    let (sums, by_two) = fold::<S, 2>(simd, &sums);
+    let (mean, by_four) = fold::<S, 1>(simd, &sums);
+    let c = &COSINES;
+    [
+        dot(simd, &c[0], mean),
+        dot(simd, &c[1], odd),
+        dot(simd, &c[2], by_two),
+        dot(simd, &c[3], odd),
+        dot(simd, &c[4], by_four),
+        dot(simd, &c[5], odd),
+        dot(simd, &c[6], by_two),
+        dot(simd, &c[7], odd),
+    ]
+}
+
+/// The same steps backwards. Each of the small matrices of cosines is symmetric.
+#[inline(always)]
+fn inverse_cosine<S: Simd>(simd: S, x: [S::f32s; SIDE]) -> [S::f32s; SIDE] {
+    let (c, by_two, odd) = (&COSINES, [x[2], x[6]], [x[1], x[3], x[5], x[7]]);
+    let sums: [_; 2] = unfold(simd, [dot(simd, &c[0], [x[0]])], [dot(simd, &c[4], [x[4]])]);
+    let sums: [_; 4] = unfold(
+        simd,
+        sums,
+        [dot(simd, &c[2], by_two), dot(simd, &c[6], by_two)],
+    );
+    let differences = [
+        dot(simd, &c[1], odd),
+        dot(simd, &c[3], odd),
+        dot(simd, &c[5], odd),
+        dot(simd, &c[7], odd),
+    ];
+    unfold(simd, sums, differences)
+}
+
+/// The sums and the differences of `2·N` values and their mirror images.
+#[inline(always)]
+fn fold<S: Simd, const N: usize>(simd: S, values: &[S::f32s]) -> ([S::f32s; N], [S::f32s; N]) {
+    let (mut sums, mut differences) = ([values[0]; N], [values[0]; N]);
+    for i in 0..N {
+        sums[i] = simd.add_f32s(values[i], values[2 * N - 1 - i]);
+        differences[i] = simd.sub_f32s(values[i], values[2 * N - 1 - i]);
     }
-    for (k, cosines) in COSINES.iter().enumerate() {
-        let mut sum = Vector::splat(simd, 0.0);
-        for (&cosine, half) in cosines.iter().zip(halves[k % 2]) {
-            sum = Vector::splat(simd, cosine).mul_add(half, sum);
-        }
-        line[k * apart] = sum.lanes;
+    (sums, differences)
+}
+
+/// The transpose of [`fold`].
+#[inline(always)]
+fn unfold<S: Simd, const N: usize, const TWICE: usize>(
+    simd: S,
+    sums: [S::f32s; N],
+    differences: [S::f32s; N],
+) -> [S::f32s; TWICE] {
+    let mut values = [sums[0]; TWICE];
+    for i in 0..N {
+        values[i] = simd.add_f32s(sums[i], differences[i]);
+        values[TWICE - 1 - i] = simd.sub_f32s(sums[i], differences[i]);
     }
+    values
 }
 
 #[inline(always)]
-fn inverse_cosine<S: Simd>(simd: S, line: &mut [Lanes<f32>], apart: usize) {
-    let line = &mut line[..=(SIDE - 1) * apart];
-    let mut halves = [[Vector::splat(simd, 0.0); SIDE / 2]; 2];
-    for (k, cosines) in COSINES.iter().enumerate() {
-        let coefficient = Vector::new(simd, line[k * apart]);
-        for (&cosine, half) in cosines.iter().zip(&mut halves[k % 2]) {
-            *half = Vector::splat(simd, cosine).mul_add(coefficient, *half);
-        }
+fn dot<S: Simd, const N: usize>(simd: S, cosines: &[f32], values: [S::f32s; N]) -> S::f32s {
+    let mut sum = simd.mul_f32s(simd.splat_f32s(cosines[0]), values[0]);
+    for i in 1..N {
+        sum = simd.mul_add_e_f32s(simd.splat_f32s(cosines[i]), values[i], sum);
     }
-    let [even, odd] = halves;
-    for i in 0..SIDE / 2 {
-        line[i * apart] = (even[i] + odd[i]).lanes;
-        line[(SIDE - 1 - i) * apart] = (even[i] - odd[i]).lanes;
-    }
+    sum
 }

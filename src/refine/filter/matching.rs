@@ -5,8 +5,6 @@ use std::ops::Range;
 use pulp::{Simd, WithSimd};
 
 use super::tile::{BACK, Place, SEARCH, SIDE, STRIDE, Tile, Window};
-use crate::grid::lanes::{LANES, Lanes};
-use crate::grid::vector::Vector;
 
 const CANDIDATES: usize = SEARCH[0] * SEARCH[1];
 /// The low bits of a key, which hold the candidate's number.
@@ -39,12 +37,12 @@ impl WithSimd for Matching<'_> {
     fn with_simd<S: Simd>(self, simd: S) -> Vec<Place> {
         let references: Vec<_> = self.tile.references().collect();
         let mut places = Vec::with_capacity(references.len() * self.members);
-        let mut distances = [[0.0; LANES]; CANDIDATES / LANES];
+        let mut distances = [0.0; CANDIDATES];
         let (mut keys, mut nearest) = ([0; CANDIDATES], Vec::new());
         for reference in references {
             measure(simd, self.window, reference, &mut distances);
             for (number, key) in keys.iter_mut().enumerate() {
-                let bits = distances.as_flattened()[number].to_bits() & !NUMBER;
+                let bits = distances[number].to_bits() & !NUMBER;
                 *key = bits + NUMBER + 1 + number as Key;
             }
             let first = reference - BACK;
@@ -78,32 +76,27 @@ impl WithSimd for Matching<'_> {
 
 /// The squared distance of each candidate from the patch at `reference`. A lane is a candidate.
 #[inline(always)]
-fn measure<S: Simd>(
-    simd: S,
-    window: &Window,
-    reference: usize,
-    distances: &mut [Lanes<f32>; CANDIDATES / LANES],
-) {
-    const ACROSS: usize = SEARCH[0] / LANES;
-    const SPAN: usize = (SWEEP + SIDE - 2) * STRIDE + LANES;
+fn measure<S: Simd>(simd: S, window: &Window, reference: usize, distances: &mut [f32; CANDIDATES]) {
+    const ROWS: usize = SWEEP + SIDE - 1;
+    let (lanes, distances) = (S::F32_LANES, S::as_mut_simd_f32s(distances).0);
     let patch = &window[reference..][..SIDE * STRIDE];
     for top in (0..SEARCH[1]).step_by(SWEEP) {
-        for part in 0..ACROSS {
-            let first = reference - BACK + top * STRIDE + part * LANES;
-            let mut sums = [Vector::splat(simd, 0.0); SWEEP];
+        for left in (0..SEARCH[0]).step_by(lanes) {
+            let first = reference - BACK + top * STRIDE + left;
+            let mut sums = [simd.splat_f32s(0.0); SWEEP];
             for x in 0..SIDE {
-                let column = &window[first + x..][..SPAN];
+                let column = &window[first + x..][..(ROWS - 1) * STRIDE + lanes];
                 for y in 0..SIDE {
-                    let pixel = Vector::splat(simd, patch[y * STRIDE + x]);
+                    let pixel = simd.splat_f32s(patch[y * STRIDE + x]);
                     for (down, sum) in sums.iter_mut().enumerate() {
-                        let others = column[(down + y) * STRIDE..].as_chunks().0[0];
-                        let difference = Vector::new(simd, others) - pixel;
-                        *sum = difference.mul_add(difference, *sum);
+                        let others = S::as_simd_f32s(&column[(down + y) * STRIDE..]).0[0];
+                        let difference = simd.sub_f32s(others, pixel);
+                        *sum = simd.mul_add_e_f32s(difference, difference, *sum);
                     }
                 }
             }
             for (down, sum) in sums.into_iter().enumerate() {
-                distances[(top + down) * ACROSS + part] = sum.lanes;
+                distances[((top + down) * SEARCH[0] + left) / lanes] = sum;
             }
         }
     }

@@ -16,7 +16,7 @@ use super::batch::{Batch, Patches, Spectra};
 use super::cholesky::{BATCHES, System};
 use super::pass::{Estimator, Group};
 use super::tile::{PIXELS, Window};
-use crate::grid::lanes::LANES;
+use crate::grid::lanes::{LANES, transpose};
 use crate::grid::vector::Vector;
 
 const MEMBERS: usize = BATCHES * LANES;
@@ -59,41 +59,44 @@ impl Estimator for Regression {
         }
 
         let splat = |value| Vector::splat(simd, value);
-        let (mut frequencies, mut order) = ([0; PIXELS], 0);
-        for (frequency, &variance) in group.variances.iter().enumerate() {
-            let (guide_mean, x) = centred(simd, &self.guide, frequency);
-            let (mut mean, y) = centred(simd, &self.noisy, frequency);
-            let mut squares = splat(0.0);
-            for x in x {
-                squares = x.mul_add(x, squares);
-            }
-            // The row is written in any case, and the next one replaces it if it is negligible.
-            let whitening = splat(variance.sqrt().recip());
-            for batch in 0..BATCHES {
-                self.system.x[batch].0[order] = (x[batch] * whitening).lanes;
-                self.system.y[batch].0[order] = (y[batch] * whitening).lanes;
-            }
-            frequencies[order] = frequency;
-            order += usize::from(squares.sum() > NEGLIGIBLE * MEMBERS as f32 * variance);
+        let (guide_means, means) = (means(simd, &self.guide), means(simd, &self.noisy));
+        let spreads = spreads(simd, &self.guide, &guide_means);
+        let deviations = group.variances.map(f32::sqrt);
 
-            // The mean patch is as noisy as one over the group's size, and gets Wiener's factor too.
-            if frequency > 0 {
-                let signal = guide_mean * guide_mean;
-                mean *= signal / (signal + variance / MEMBERS as f32);
-            }
-            for spectra in &mut self.noisy {
-                spectra.0[frequency] = [mean; LANES];
+        let (mut frequencies, mut order) = ([0; PIXELS], 0);
+        for (frequency, variance) in group.variances.iter().enumerate() {
+            frequencies[order] = frequency;
+            order += usize::from(spreads[frequency] > NEGLIGIBLE * variance);
+        }
+        let frequencies = &frequencies[..order];
+        for (row, &frequency) in frequencies.iter().enumerate() {
+            let whitening = splat(deviations[frequency].recip());
+            for (matrix, batches, mean) in [
+                (&mut self.system.x, &self.guide, guide_means[frequency]),
+                (&mut self.system.y, &self.noisy, means[frequency]),
+            ] {
+                for (strip, spectra) in matrix.iter_mut().zip(batches) {
+                    let centred = Vector::new(simd, spectra.0[frequency]) - splat(mean);
+                    strip.0[row] = (centred * whitening).lanes;
+                }
             }
         }
-
         let solution = self.system.solve(simd, order, RIDGE);
-        for (batch, places) in group.places.chunks(LANES).enumerate() {
-            let spectra = &mut self.noisy[batch];
-            for (row, &frequency) in frequencies[..order].iter().enumerate() {
-                let deviation = splat(group.variances[frequency].sqrt());
-                let filtered = Vector::new(simd, solution[batch].0[row]);
-                let mean = Vector::new(simd, spectra.0[frequency]);
-                spectra.0[frequency] = filtered.mul_add(deviation, mean).lanes;
+
+        // The mean patch is as noisy as one over the group's size, and gets Wiener's factor too.
+        let mut filtered = means;
+        for frequency in 1..PIXELS {
+            let signal = guide_means[frequency] * guide_means[frequency];
+            filtered[frequency] *= signal / (signal + group.variances[frequency] / MEMBERS as f32);
+        }
+        let spectra = &mut self.noisy[0];
+        for (strip, places) in solution.iter().zip(group.places.chunks(LANES)) {
+            for (coefficients, &mean) in spectra.0.iter_mut().zip(&filtered) {
+                *coefficients = [mean; LANES];
+            }
+            for (&row, &frequency) in strip.0.iter().zip(frequencies) {
+                let (deviation, mean) = (splat(deviations[frequency]), splat(filtered[frequency]));
+                spectra.0[frequency] = Vector::new(simd, row).mul_add(deviation, mean).lanes;
             }
             spectra.synthesise(simd, &mut self.patches);
             self.patches.scatter(places, sums);
@@ -101,22 +104,55 @@ impl Estimator for Regression {
     }
 }
 
-/// The group's mean at one frequency, and each patch's difference from it.
+/// The group's mean at each frequency.
 #[inline(always)]
-fn centred<S: Simd>(
+fn means<S: Simd>(simd: S, batches: &[Spectra; BATCHES]) -> [f32; PIXELS] {
+    average(
+        simd,
+        batches,
+        #[inline(always)]
+        |_, values| values,
+    )
+}
+
+/// The group's variance about `means` at each frequency.
+#[inline(always)]
+fn spreads<S: Simd>(simd: S, batches: &[Spectra; BATCHES], means: &[f32; PIXELS]) -> [f32; PIXELS] {
+    average(
+        simd,
+        batches,
+        #[inline(always)]
+        |frequency, values| {
+            let centred = values - Vector::splat(simd, means[frequency]);
+            centred * centred
+        },
+    )
+}
+
+/// The mean over the group of a `term` of each frequency's coefficients. A transpose sums across
+/// the lanes of sixteen frequencies at once.
+#[inline(always)]
+fn average<S: Simd>(
     simd: S,
     batches: &[Spectra; BATCHES],
-    frequency: usize,
-) -> (f32, [Vector<S, f32>; BATCHES]) {
-    let mut values = [Vector::splat(simd, 0.0); BATCHES];
-    let mut total = values[0];
-    for (value, spectra) in values.iter_mut().zip(batches) {
-        *value = Vector::new(simd, spectra.0[frequency]);
-        total = total + *value;
+    term: impl Fn(usize, Vector<S, f32>) -> Vector<S, f32>,
+) -> [f32; PIXELS] {
+    let mut means = [0.0; PIXELS];
+    let [mut totals, mut turned] = [[[0.0; LANES]; LANES]; 2];
+    for (first, means) in (0..).step_by(LANES).zip(means.as_chunks_mut().0) {
+        for (frequency, total) in (first..).zip(&mut totals) {
+            let mut sum = Vector::splat(simd, 0.0);
+            for spectra in batches {
+                sum = sum + term(frequency, Vector::new(simd, spectra.0[frequency]));
+            }
+            *total = sum.lanes;
+        }
+        transpose(&totals, &mut turned);
+        let mut sum = Vector::splat(simd, 0.0);
+        for lanes in turned {
+            sum = sum + Vector::new(simd, lanes);
+        }
+        *means = (sum * Vector::splat(simd, 1.0 / MEMBERS as f32)).lanes;
     }
-    let mean = total.sum() / MEMBERS as f32;
-    for value in &mut values {
-        *value = *value - Vector::splat(simd, mean);
-    }
-    (mean, values)
+    means
 }
