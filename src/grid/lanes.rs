@@ -86,3 +86,37 @@ fn transpose_avx(
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::array::from_fn;
+
+    use super::*;
+
+    fn numbered<T: Real>([down, across]: [usize; 2]) -> [Lanes<T>; LANES] {
+        from_fn(|y| from_fn(|x| T::of((down * y + across * x) as f64)))
+    }
+
+    #[test]
+    fn a_transpose_swaps_rows_and_columns() {
+        let (mut single, mut double) = (numbered::<f32>([0, 0]), numbered::<f64>([0, 0]));
+        transpose(&numbered([LANES, 1]), &mut single);
+        transpose(&numbered([LANES, 1]), &mut double);
+        assert_eq!(single, numbered([1, LANES]));
+        assert_eq!(double, numbered([1, LANES]));
+    }
+
+    /// A processor with AVX-512 would not reach this kernel otherwise.
+    #[cfg(target_arch = "x86_64")]
+    #[test]
+    fn so_does_the_one_for_avx() {
+        if let Some(simd) = pulp::x86::V3::try_new() {
+            let (tile, mut out) = (numbered::<f32>([LANES, 1]), [[[0.0; 8]; 2]; LANES]);
+            transpose_avx(simd.avx, bytemuck::cast_ref(&tile), &mut out);
+            assert_eq!(
+                bytemuck::cast::<_, [Lanes<f32>; LANES]>(out),
+                numbered([1, LANES])
+            );
+        }
+    }
+}
