@@ -40,6 +40,8 @@ fn relaxation(sweep: usize, round: usize, total: usize) -> f32 {
 
 pub(super) struct Sor {
     width: usize,
+    /// The pixels that are not missing, over which a distance is averaged.
+    data: usize,
     rho: f32,
     /// The sweeps taken at this weight.
     sweeps: usize,
@@ -133,6 +135,7 @@ impl Sor {
         });
         Self {
             width,
+            data: input.scale.summary.data(),
             rho: 0.0,
             sweeps: 0,
             round: [0; 2],
@@ -237,7 +240,7 @@ impl Engine for Sor {
             ))
         };
         let total: f64 = rows.map(slack).collect::<Vec<_>>().iter().sum();
-        Some((total / (self.width * height) as f64).sqrt())
+        Some((total / self.data as f64).sqrt())
     }
 
     fn image(&self, y: usize, image: &mut [f64]) {
