@@ -5,8 +5,9 @@
 
 Noise is added, clipped and rounded to 8 bits, and so is every result. BM3D is told σ, and tvpath
 gets no option but `--refine` and the loss. The constants were fitted on the photos with an even
-number in each folder, counted from 0, so the others are reported apart. Those for a camera's or
-enlarged noise were then adjusted on both halves. BM3D takes some minutes.
+number in each folder, counted from 0, so the others are reported apart. The odd half is not wholly
+unseen: the form of the estimate of white noise was chosen with it in view, and the constants for a
+camera's or enlarged noise were adjusted on both halves. BM3D takes some minutes.
 """
 
 import sys
@@ -155,6 +156,7 @@ def speed() -> None:
         yield race("12 megapixels", write("noisy.png", with_noise(mosaic(), 25 / 255)), 1)
         tiled = np.tile(read(camera[-1]), (6, 8, 1))[:3000, :4000]
         yield race("12 megapixels, camera noise", write("noisy.png", tiled), 1)
+        yield race("8 megapixels, nearly clean", CORPUS / "phone" / "iphone-8mp.jpg", 1)
 
     table(["work", "`solve_seconds`", "OpenCV", "faster", "peak memory"], rows())
 

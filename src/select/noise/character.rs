@@ -4,7 +4,8 @@
 //! filter takes its noise as given, so here texture is kept out more strictly, and the kind of noise
 //! is told from the shape of its spectrum. The constants were fitted on the even-numbered photos of
 //! each corpus folder: clean, with white noise, from cameras, and enlarged. Those of
-//! [`Character::smoothing`] were fitted on all photos from cameras, and all enlarged ones.
+//! [`Character::smoothing`] were fitted on all photos from cameras, and all enlarged ones. The form
+//! of the white floor was chosen with the odd-numbered photos in view too.
 
 use std::array::from_fn;
 
