@@ -102,8 +102,8 @@ mod tests {
         let (mut single, mut double) = (numbered::<f32>([0, 0]), numbered::<f64>([0, 0]));
         transpose(&numbered([LANES, 1]), &mut single);
         transpose(&numbered([LANES, 1]), &mut double);
-        assert_eq!(single, numbered([1, LANES]));
-        assert_eq!(double, numbered([1, LANES]));
+        assert_eq!(single, numbered::<f32>([1, LANES]));
+        assert_eq!(double, numbered::<f64>([1, LANES]));
     }
 
     /// A processor with AVX-512 would not reach this kernel otherwise.
@@ -115,7 +115,7 @@ mod tests {
             transpose_avx(simd.avx, bytemuck::cast_ref(&tile), &mut out);
             assert_eq!(
                 bytemuck::cast::<_, [Lanes<f32>; LANES]>(out),
-                numbered([1, LANES])
+                numbered::<f32>([1, LANES])
             );
         }
     }
