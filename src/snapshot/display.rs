@@ -131,24 +131,30 @@ fn bytes(samples: &Samples) -> Cow<'_, [u8]> {
 fn box_means(samples: &[u8], width: usize, channels: usize, factor: usize) -> Vec<u8> {
     let row = width * channels;
     let of_band = |band: &[u8]| {
-        let mut sums = vec![0_u64; row];
+        let mut sums = vec![0_u32; row];
         for line in band.chunks_exact(row) {
-            sums.iter_mut()
-                .zip(line)
-                .for_each(|(sum, &sample)| *sum += u64::from(sample));
+            (sums.iter_mut().zip(line)).for_each(|(sum, &sample)| *sum += u32::from(sample));
         }
-        let mut means = Vec::with_capacity(row / factor + channels);
-        for cell in sums.chunks(factor * channels) {
-            let count = (cell.len() / channels * (band.len() / row)) as f32;
-            let sum = |channel| cell[channel..].iter().step_by(channels).sum::<u64>() as f32;
-            means.extend((0..channels).map(|channel| (sum(channel) / count + 0.5) as u8));
+        match channels {
+            1 => cell_means::<1>(&sums, factor, band.len() / row),
+            _ => cell_means::<3>(&sums, factor, band.len() / row),
         }
-        means
     };
-    samples
-        .par_chunks(factor * row)
-        .flat_map_iter(of_band)
-        .collect()
+    let bands: Vec<_> = samples.par_chunks(factor * row).map(of_band).collect();
+    bands.concat()
+}
+
+/// The means of cells that are `factor` pixels wide, from the `sums` of so many `rows`.
+fn cell_means<const CHANNELS: usize>(sums: &[u32], factor: usize, rows: usize) -> Vec<u8> {
+    let of_cell = |cell: &[[u32; CHANNELS]]| {
+        let mut totals = [0.0; CHANNELS];
+        for pixel in cell {
+            (totals.iter_mut().zip(pixel)).for_each(|(total, &sum)| *total += f64::from(sum));
+        }
+        totals.map(|total| (total / (cell.len() * rows) as f64 + 0.5) as u8)
+    };
+    let means: Vec<_> = sums.as_chunks().0.chunks(factor).map(of_cell).collect();
+    means.into_flattened()
 }
 
 #[cfg(test)]
