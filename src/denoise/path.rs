@@ -172,7 +172,7 @@ impl<'a> Path<'a> {
 
         let pixels = picture.width() * picture.height() * denoiser.pages.len();
         let in_turns = pixels > SIDE_BY_SIDE;
-        let solve_plane = |(index, slot): (usize, &mut Option<Solver<'a>>)| {
+        let solve_plane = |(index, slot): (usize, &mut Option<Solver<'a>>), tolerance: f64| {
             let weigh = |rho: f64| (weights[index] * rho).min(f64::MAX);
             let listener = |progress: Progress| {
                 tally.report(index, rho.max(progress.rho / weights[index]), progress)
@@ -182,10 +182,7 @@ impl<'a> Path<'a> {
                 tally.finish(index, path.knots().len());
                 Ok(estimate)
             };
-            let earlier = slot
-                .take()
-                .filter(|solver| !matches!(solver, Solver::Released(_)));
-            let (estimate, solver) = match (earlier, denoiser.volume_problem(index)) {
+            let (estimate, solver) = match (slot.take(), denoiser.volume_problem(index)) {
                 (earlier, Some(volume)) => {
                     let mut path = match earlier {
                         Some(Solver::Volume(path)) => path,
@@ -206,12 +203,11 @@ impl<'a> Path<'a> {
                         }),
                     };
                     let estimate = descend(&mut *path)?;
-                    let goes_on = keep && (!in_turns || path.gains_by_warm_start());
-                    if !goes_on {
+                    if !keep {
                         path.finish();
                     }
                     // The last plane to be solved is read straight from its solver.
-                    match in_turns && !goes_on && (keep || index > 0) {
+                    match in_turns && !keep && index > 0 {
                         true => (estimate, Solver::Released(denoiser.copy(path.image()))),
                         false => (estimate, Solver::Picture(path)),
                     }
@@ -222,11 +218,22 @@ impl<'a> Path<'a> {
         };
         // Chroma goes first, since its larger weight may need the engine that takes more memory.
         let estimates: Vec<Estimate> = if in_turns {
+            // What one plane leaves of its squared tolerance is shared by those that follow.
+            let mut spare = 0.0f64;
+            let in_turn = |(index, slot)| {
+                let allowed = 1.0 + spare / (index + 1) as f64;
+                let estimate = solve_plane((index, slot), tolerance * allowed.sqrt())?;
+                let used = estimate.error_bound.filter(|_| sharing > 1.0);
+                spare += 1.0 - used.map_or(1.0, |bound| (bound / tolerance).powi(2).min(allowed));
+                Ok(estimate)
+            };
             let planes = self.planes.iter_mut().enumerate().rev();
-            planes.map(solve_plane).collect::<Result<_>>()?
+            planes.map(in_turn).collect::<Result<_>>()?
         } else {
             let planes = self.planes.par_iter_mut().enumerate().rev();
-            planes.map(solve_plane).collect::<Result<_>>()?
+            planes
+                .map(|plane| solve_plane(plane, tolerance))
+                .collect::<Result<_>>()?
         };
 
         let squares: Option<f64> = estimates

@@ -25,6 +25,8 @@ pub(crate) enum Operation {
     Div,
     Min,
     Max,
+    /// The bits that `a` and `b` share.
+    And,
     /// `a·b + c`
     MulAdd,
     /// `c − a·b`
@@ -35,12 +37,17 @@ pub(crate) enum Operation {
 
 /// A precision that has vector instructions.
 pub(crate) trait Lanewise: Real {
+    /// Every bit but the sign's.
+    const UNSIGNED: Self;
+
     fn apply<S: Simd>(simd: S, operation: Operation, operands: [Lanes<Self>; 4]) -> Lanes<Self>;
 }
 
 macro_rules! lanewise {
-    ($real:ty: $split:ident $split_mut:ident $add:ident $sub:ident $mul:ident $div:ident $min:ident $max:ident $mul_add:ident $negate_mul_add:ident $at_least:ident $select:ident) => {
+    ($real:ty: $split:ident $split_mut:ident $add:ident $sub:ident $mul:ident $div:ident $min:ident $max:ident $and:ident $mul_add:ident $negate_mul_add:ident $at_least:ident $select:ident) => {
         impl Lanewise for $real {
+            const UNSIGNED: Self = Self::from_bits(!0 >> 1);
+
             #[inline(always)]
             fn apply<S: Simd>(
                 simd: S,
@@ -58,6 +65,7 @@ macro_rules! lanewise {
                         Operation::Div => simd.$div(a[i], b[i]),
                         Operation::Min => simd.$min(a[i], b[i]),
                         Operation::Max => simd.$max(a[i], b[i]),
+                        Operation::And => simd.$and(a[i], b[i]),
                         Operation::MulAdd => simd.$mul_add(a[i], b[i], c[i]),
                         Operation::NegateMulAdd => simd.$negate_mul_add(a[i], b[i], c[i]),
                         Operation::Select => simd.$select(simd.$at_least(a[i], b[i]), c[i], d[i]),
@@ -70,9 +78,9 @@ macro_rules! lanewise {
 }
 
 lanewise!(f32: as_simd_f32s as_mut_simd_f32s add_f32s sub_f32s mul_f32s div_f32s min_f32s max_f32s
-    mul_add_e_f32s negate_mul_add_e_f32s greater_than_or_equal_f32s select_f32s);
+    and_f32s mul_add_e_f32s negate_mul_add_e_f32s greater_than_or_equal_f32s select_f32s);
 lanewise!(f64: as_simd_f64s as_mut_simd_f64s add_f64s sub_f64s mul_f64s div_f64s min_f64s max_f64s
-    mul_add_e_f64s negate_mul_add_e_f64s greater_than_or_equal_f64s select_f64s);
+    and_f64s mul_add_e_f64s negate_mul_add_e_f64s greater_than_or_equal_f64s select_f64s);
 
 impl<S: Simd, T: Lanewise> Vector<S, T> {
     #[inline(always)]
@@ -87,8 +95,8 @@ impl<S: Simd, T: Lanewise> Vector<S, T> {
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        // Not the instruction for it, which `pulp` reaches by a call that is not always inlined.
-        self.max(-self)
+        // Not `pulp`'s own, which is a call that is not always inlined.
+        self.with(Operation::And, Self::splat(self.simd, T::UNSIGNED))
     }
 
     #[inline(always)]

@@ -17,11 +17,6 @@ pub(crate) trait PlanePath: Send + Sync {
     /// The minimiser that the last call of [`PlanePath::descend`] reached, if it succeeded.
     fn image(&self) -> &dyn Rows;
 
-    /// Whether the next weight is found sooner from here than by a new solver.
-    fn gains_by_warm_start(&self) -> bool {
-        true
-    }
-
     /// Frees what it can but the image. The walk cannot go on afterwards.
     fn finish(&mut self) {}
 

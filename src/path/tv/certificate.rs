@@ -2,6 +2,7 @@
 //! [`optimality`](super::optimality).
 
 use std::mem::swap;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -11,12 +12,16 @@ use super::marks::{mark, mark_missing};
 use super::norm::Norm;
 use super::optimality::{Distance, Measure, Row, Sums, measure_slack};
 use super::result::{Projection, Restored};
-use super::terraces::Terraces;
+use super::witness::Witness;
 use crate::grid::{Plane, vectorised};
 use crate::path::Loss;
 
 /// The rows that one task judges. It is fixed, so that sums do not depend on the threads.
 const BAND: usize = 32;
+/// A sample is so many rows out of every so many. No block of a codec divides the period.
+const SAMPLE: (usize, usize) = (3, 61);
+/// The fewest runs of rows that make a sample.
+const LEAST_RUNS: usize = 6;
 
 /// An engine's state at a weight. All is on the engines' scale.
 pub(super) struct Candidate<'a> {
@@ -24,12 +29,27 @@ pub(super) struct Candidate<'a> {
     pub loss: &'a Loss,
     pub engine: &'a dyn Engine,
     pub rho: f64,
-    /// The witness `v` is the engine's image, flattened to these if there are any.
-    pub terraces: Option<Terraces>,
+    /// What makes `v` from the engine's image.
+    pub witness: Witness,
 }
 
 impl Candidate<'_> {
     pub fn distance<N: Norm>(&self) -> Distance {
+        let height = self.input.height();
+        let bands = (0..height).step_by(BAND);
+        self.judge::<N>(bands.map(|top| top..height.min(top + BAND)).collect())
+    }
+
+    /// A guess of that distance from a sample of the rows, where that is far cheaper.
+    pub fn estimate<N: Norm>(&self) -> Option<Distance> {
+        let (rows, period) = SAMPLE;
+        let tops = (0..self.input.height() / period).map(|run| run * period + period / 2);
+        (tops.len() >= LEAST_RUNS && self.loss.blur.is_none())
+            .then(|| self.judge::<N>(tops.map(|top| top..top + rows).collect()))
+    }
+
+    /// The distance, if all rows are like those of `bands`.
+    fn judge<N: Norm>(&self, bands: Vec<Range<usize>>) -> Distance {
         let Self { input, loss, .. } = *self;
         let measure = Measure {
             scale: &input.scale,
@@ -46,20 +66,26 @@ impl Candidate<'_> {
             });
             loss.gradient(&Plane::of_rows(&*input.observed), &image)
         });
-        let sum_band = |top| {
+        let sum_band = |band: &Range<usize>| {
             vectorised(
                 #[inline(always)]
-                || self.sum_band::<N>(top, measure, gradient.as_ref()),
+                || self.sum_band::<N>(band, measure, gradient.as_ref()),
             )
         };
-        let bands = (0..input.height()).into_par_iter().step_by(BAND);
-        let sums: Vec<_> = bands.map(sum_band).collect();
-        measure.distance(sums.into_iter().fold(Sums::default(), Sums::join), 0.0)
+        let sums: Vec<_> = bands.par_iter().map(sum_band).collect();
+        let sums = sums.into_iter().fold(Sums::default(), Sums::join);
+        let judged: usize = bands.iter().map(Range::len).sum();
+        measure.distance(sums.times(input.height() as f64 / judged as f64), 0.0)
     }
 
     #[inline(always)]
-    fn sum_band<N: Norm>(&self, top: usize, measure: Measure, gradient: Option<&Plane>) -> Sums {
-        let (width, height) = (self.input.width(), self.input.height());
+    fn sum_band<N: Norm>(
+        &self,
+        band: &Range<usize>,
+        measure: Measure,
+        gradient: Option<&Plane>,
+    ) -> Sums {
+        let width = self.input.width();
         let [mut row, mut below] = [(); 2].map(|()| Pixels::new(width));
         let [mut data, mut inflow, mut slack] = [(); 3].map(|()| vec![0.0; width]);
         let [mut down, mut from_above] = [(); 2].map(|()| vec![0.0; width]);
@@ -68,17 +94,17 @@ impl Candidate<'_> {
         let (mut sums, mut scratch) = (Sums::default(), vec![0.0; 2 * width]);
 
         // The row above the band is read only for its flow downwards.
-        let first = top.saturating_sub(1);
-        below.read(self, first);
-        for y in first..height.min(top + BAND) {
+        let first = band.start.saturating_sub(1);
+        below.read(self, first, &mut slack);
+        for y in first..band.end {
             swap(&mut row, &mut below);
             swap(&mut down, &mut from_above);
-            below.read(self, y + 1);
+            below.read(self, y + 1, &mut slack);
             self.engine.flow(y, &mut across[1..], &mut down);
             let (here, flows) = (&row.witness, [&mut across[1..], &mut down]);
             let neighbours = [&here[1..], &below.witness];
             measure_slack::<N, 2>(here, neighbours, [1.0; 2], flows, self.rho, &mut slack);
-            if y < top {
+            if y < band.start {
                 continue;
             }
             let sideways = across.iter().zip(&across[1..]);
@@ -123,16 +149,13 @@ impl Pixels {
 
     /// Reads row `y`, which may be the one beyond the border.
     #[inline(always)]
-    fn read(&mut self, candidate: &Candidate, y: usize) {
+    fn read(&mut self, candidate: &Candidate, y: usize, scratch: &mut [f64]) {
         let witness = &mut self.witness[..self.image.len()];
         if y == candidate.input.height() {
             return witness.fill(f64::NAN);
         }
         candidate.engine.image(y, &mut self.image);
-        match &candidate.terraces {
-            Some(terraces) => terraces.flatten(&self.image, witness),
-            None => witness.copy_from_slice(&self.image),
-        }
+        candidate.witness.of_row(&self.image, witness, scratch);
         mark_missing(witness, candidate.input.roles(y));
     }
 }

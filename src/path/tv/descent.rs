@@ -10,7 +10,7 @@ use super::plan::{self, Attempt, Kind, Precision};
 use super::result::{Page, Projection, Restored};
 use super::run::Run;
 use super::stopping::Stopping;
-use super::terraces::Terraces;
+use super::witness::{Terraces, Witness};
 use crate::Result;
 use crate::grid::{Plane, Rows};
 use crate::path::blank::blank_parts;
@@ -80,12 +80,6 @@ impl<N: Norm> PlanePath for Descent<'_, N> {
         if let Point::Solved(run, _) = &mut self.point {
             run.engine.keep_only_image();
         }
-    }
-
-    /// The chains take hardly more steps from a cold start, and hold the most memory.
-    fn gains_by_warm_start(&self) -> bool {
-        self.last_attempt()
-            .is_none_or(|attempt| attempt.kind != Kind::Chains)
     }
 }
 
@@ -158,11 +152,15 @@ impl<'a, N: Norm> Descent<'a, N> {
 
     /// Gives the distance from the minimiser that was reached, and whether the solve is done.
     fn solve(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<(f64, bool)> {
-        let warm = std::mem::replace(&mut self.point, Point::Input);
+        let last = self.last_attempt().map(|attempt| attempt.kind);
         let (input, loss, scale) = (&self.input, &self.loss, self.input.scale);
         let (weight, goal) = (scale.weight(rho), tolerance / scale.unit);
-        let attempts = plan::attempts::<N>(loss, &scale.summary, weight, goal);
-        let mut run = match warm {
+        let attempts = plan::attempts::<N>(loss, &scale.summary, weight, goal, last);
+        // SOR follows the chains only where it is quick from a cold start, so both are never held.
+        if (last, attempts[0].kind) == (Some(Kind::Chains), Kind::Sor) {
+            self.point = Point::Input;
+        }
+        let mut run = match std::mem::replace(&mut self.point, Point::Input) {
             Point::Solved(run, _) => run,
             _ => Run::start::<N>(attempts[0], input, loss),
         };
@@ -185,14 +183,17 @@ impl<'a, N: Norm> Descent<'a, N> {
         loop {
             run.engine.plan(stopping.steps_to_check());
             stopping.advance(|steps| run.engine.advance(steps), report)?;
-            // An engine's own estimate can spare a certificate, but never stands in for one.
-            let missed = run.engine.estimate().filter(|&estimate| estimate > goal);
-            if missed.is_some_and(|estimate| stopping.goes_on(estimate)) {
-                continue;
-            }
-            let distance = self.certify(run);
-            if missed.is_some() || !stopping.goes_on(distance.towards(goal)) {
-                run.steps = stopping.steps;
+            let candidate = self.candidate(run, stopping.is_early());
+            // An estimate can spare a certificate, but never stands in for one.
+            let estimate = stopping.is_early().then(|| candidate.estimate::<N>());
+            let missed = estimate
+                .flatten()
+                .filter(|guess| guess.towards(goal) > goal);
+            let distance = missed.unwrap_or_else(|| candidate.distance::<N>());
+            if missed.is_some() {
+                stopping.schedule(distance.towards(goal), true);
+            } else if !stopping.goes_on(distance.towards(goal)) {
+                run.steps = stopping.needed(distance.towards(goal));
                 return Ok(distance);
             }
             if let Some(share) = distance.residual_share {
@@ -201,20 +202,22 @@ impl<'a, N: Norm> Descent<'a, N> {
         }
     }
 
-    fn certify(&self, run: &Run) -> Distance {
+    fn candidate<'b>(&'b self, run: &'b Run, is_early: bool) -> Candidate<'b> {
         let (input, loss, engine, rho) = (&self.input, &self.loss, &*run.engine, run.weight);
         // Holes leave islands with levels of their own, which wide terraces may miss. So they get
         // narrow ones once single precision has stalled.
         let is_narrow = input.holes.is_some() && run.attempt.precision == Precision::Double;
         let goal = run.attempt.goal / if is_narrow { 8.0 } else { 1.0 };
         let terraced = loss.proves_distance() && N::SEPARABLE && rho > TERRACED_WEIGHT;
-        let candidate = Candidate {
+        let terraces = terraced.then(|| Terraces::fit(input, engine, goal));
+        // The medians leave a floor under the bound, so a solve that drags on does without them.
+        let medians = is_early && run.attempt.kind == Kind::Chains;
+        Candidate {
             input,
             loss,
             engine,
             rho,
-            terraces: terraced.then(|| Terraces::fit(input, engine, goal)),
-        };
-        candidate.distance::<N>()
+            witness: Witness::new(medians, terraces, goal),
+        }
     }
 }

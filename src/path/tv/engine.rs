@@ -21,11 +21,6 @@ pub(super) trait Engine: Send + Sync {
     /// Learns what share of the distance is residual and not slack, in a solve that is not yet done.
     fn rebalance(&mut self, _residual_share: f64) {}
 
-    /// Its own guess of its distance from the minimiser, if it has one far cheaper than a certificate.
-    fn estimate(&self) -> Option<f64> {
-        None
-    }
-
     /// Copies out row `y` of the image.
     fn image(&self, y: usize, image: &mut [f64]);
 

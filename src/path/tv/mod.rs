@@ -8,7 +8,7 @@
 //! | `descent` | The loop: closed forms, attempts and checks |
 //! | `input`, `scale`, `marks` | The observed plane, the scale that engines see it on, and its holes |
 //! | `plan`, `run`, `stopping` | Which engines to try, the hand-over between them, and when to check |
-//! | `certificate`, `optimality`, `terraces` | The distance from the minimiser |
+//! | `certificate`, `optimality`, `witness` | The distance from the minimiser |
 //! | `result` | The image that is returned, and its objective |
 //! | `volume/` | The same loop in three dimensions |
 //!
@@ -42,11 +42,11 @@ mod scale;
 mod sor;
 mod spectral;
 mod stopping;
-mod terraces;
 #[cfg(test)]
 mod tests;
 mod volume;
 mod wavefront;
+mod witness;
 
 pub(super) use descent::follow;
 pub(crate) use volume::{Source, Volume, VolumePath};

@@ -130,6 +130,14 @@ impl Sums {
             fill: self.fill + other.fill,
         }
     }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self {
+            radius: factor * self.radius,
+            offset: factor * self.offset,
+            fill: factor * self.fill,
+        }
+    }
 }
 
 /// The measure of optimality for one problem at one weight.

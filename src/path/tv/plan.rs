@@ -16,7 +16,11 @@ const USUAL_TOLERANCE: f64 = 1.0 / 512.0;
 /// at weights from 0.04 to 0.16, luma took 1,000 to 1,200 and chroma 1,900.
 const STEPS_PER_WEIGHT: f64 = 1300.0;
 /// The predicted primal-dual steps from which the chains are quicker than SOR.
-const CHAINS_BEAT_SOR: f64 = 160.0;
+const CHAINS_BEAT_SOR: f64 = 100.0;
+/// The same if the chains solved the last weight, since they then start warm and SOR does not.
+const WARM_CHAINS_BEAT_SOR: f64 = 70.0;
+/// The share of those steps that SOR takes in sweeps, at the least.
+const SWEEPS_PER_STEP: f64 = 0.3;
 /// Those from which the spectral engine is quicker, at the default tolerance.
 const SPECTRAL_BEATS_PRIMAL_DUAL: f64 = 4500.0;
 /// The sweeps after which SOR hands over, because its flat regions are far wider than a photo's.
@@ -55,7 +59,7 @@ impl Kind {
         }
     }
 
-    /// The steps after which an easy problem may be done, and so the first that are worth a check.
+    /// The steps after which an easy problem may be done. Patience and progress are counted in these.
     pub fn interval(self) -> usize {
         match self {
             Self::Sor | Self::Chains => 8,
@@ -65,10 +69,20 @@ impl Kind {
         }
     }
 
-    /// The fewest steps from one check to the next, after so many `steps`.
-    pub fn least_round(self, steps: usize) -> usize {
-        // Each round of SOR raises ripples before it damps them, so a short one gains nothing.
-        (self.interval() / 4).max(steps / if self == Self::Sor { 4 } else { 16 })
+    /// The fewest and the most steps from one check to the next, after so many `steps`.
+    pub fn round(self, steps: usize, checks_are_cheap: bool) -> [usize; 2] {
+        // Later on, convergence tends to be faster than predicted.
+        let most = if steps < 4 * self.interval() {
+            2 * steps
+        } else {
+            steps / 2
+        };
+        match self {
+            // Each round raises ripples before it damps them, so a short one gains nothing.
+            Self::Sor => [(steps / 4).max(2), most],
+            Self::Chains if checks_are_cheap => [1, steps / 3],
+            _ => [(steps / 16).max(self.interval() / 4), most],
+        }
     }
 }
 
@@ -87,6 +101,8 @@ pub(super) struct Attempt {
     pub max_steps: usize,
     /// The steps after which its progress is first noted, to be tested at every doubling.
     pub patience: usize,
+    /// The steps before the first check, from a cold start.
+    first_round: usize,
 }
 
 impl Attempt {
@@ -108,7 +124,23 @@ impl Attempt {
             goal,
             max_steps: MAX_INTERVALS * kind.interval(),
             patience: patience * kind.interval(),
+            first_round: if kind == Kind::Chains {
+                5
+            } else {
+                kind.interval()
+            },
         }
+    }
+
+    /// The step of the first check, if the last weight needed `before`, or 0 if there was none.
+    pub fn first_check(&self, before: usize) -> usize {
+        let (guess, least, most) = match self.kind {
+            _ if before == 0 => return self.first_round,
+            Kind::Sor => (before * 4 / 5, 3, 2 * self.first_round),
+            Kind::Chains => (before * 2 / 3, 3, 8),
+            _ => (before / 2, self.first_round, 8 * self.first_round),
+        };
+        guess.clamp(least, most)
     }
 
     fn at_most(self, max_steps: usize) -> Self {
@@ -117,11 +149,13 @@ impl Attempt {
 }
 
 /// The attempts that lead to `tolerance`, on the engines' scale. Most solves end in the first.
+/// `last` is the engine that solved the weight before.
 pub(super) fn attempts<N: Norm>(
     loss: &Loss,
     input: &Summary,
     rho: f64,
     tolerance: f64,
+    last: Option<Kind>,
 ) -> Vec<Attempt> {
     use Kind::{Chains, Deconvolution, PrimalDual, Sor, Spectral};
     let double = |kind| Attempt::double(kind, tolerance);
@@ -130,8 +164,17 @@ pub(super) fn attempts<N: Norm>(
 
     // SOR and the chains fit every pixel with the same weight, so they take no mask.
     if loss.is_squared_distance() && N::SEPARABLE && input.masked == 0 {
+        let most = if last == Some(Chains) {
+            WARM_CHAINS_BEAT_SOR
+        } else {
+            CHAINS_BEAT_SOR
+        };
+        let sor = Attempt {
+            first_round: ((SWEEPS_PER_STEP * steps) as usize).max(4),
+            ..single(Sor).at_most(MAX_SOR_STEPS)
+        };
         let attempts = [
-            (steps <= CHAINS_BEAT_SOR).then(|| single(Sor).at_most(MAX_SOR_STEPS)),
+            (steps <= most).then_some(sor),
             (tolerance >= LEAST_SINGLE_CHAINS_GOAL).then(|| single(Chains)),
             Some(double(Chains)),
             // A few Newton steps on each chain come with no proof of convergence. This has one.

@@ -16,7 +16,7 @@ pub(super) struct Run {
     pub engine: Box<dyn Engine>,
     /// The weight that the engine works at, or 0 before the first.
     pub weight: f64,
-    /// The steps that this engine took at its last weight.
+    /// The steps that this engine needed at its last weight.
     pub steps: usize,
 }
 

@@ -40,8 +40,6 @@ fn relaxation(sweep: usize, round: usize, total: usize) -> f32 {
 
 pub(super) struct Sor {
     width: usize,
-    /// The pixels that are not missing, over which a distance is averaged.
-    data: usize,
     rho: f32,
     /// The sweeps taken at this weight.
     sweeps: usize,
@@ -135,7 +133,6 @@ impl Sor {
         });
         Self {
             width,
-            data: input.scale.summary.data(),
             rho: 0.0,
             sweeps: 0,
             round: [0; 2],
@@ -157,43 +154,6 @@ impl Sor {
         let pass = Pass { width, updates };
         wavefront::sweep(&pass, rows, 3 * part(width), BAND, updates.len());
     }
-
-    /// The slack of the differences from row `y`, but for a few at its end.
-    #[inline(always)]
-    fn slack(&self, y: usize) -> f32 {
-        let (odd, pairs, rho) = (half(self.width) + LANES, self.width / 2, self.rho);
-        let Some(Row {
-            image,
-            across,
-            down,
-        }) = self.row(y)
-        else {
-            return 0.0;
-        };
-        let below = self.row(y + 1).map_or(image, |row| row.image);
-        slack([image, &image[odd..], across], pairs, rho)
-            + slack(
-                [&image[odd..], &image[1..], &across[odd..]],
-                (self.width - 1) / 2,
-                rho,
-            )
-            + slack([image, below, down], pairs, rho)
-            + slack([&image[odd..], &below[odd..], &down[odd..]], pairs, rho)
-    }
-}
-
-/// `Σ (ρ|Du| − p·Du)` over the whole vectors among the first `count` pairs of pixels.
-#[inline(always)]
-fn slack([from, to, flows]: [&[f32]; 3], count: usize, rho: f32) -> f32 {
-    let mut sums = [0.0; LANES];
-    let pairs = (from[..count].as_chunks::<LANES>().0.iter()).zip(to.as_chunks::<LANES>().0);
-    for ((from, to), flows) in pairs.zip(flows.as_chunks::<LANES>().0) {
-        for lane in 0..LANES {
-            let step = to[lane] - from[lane];
-            sums[lane] += difference(flows[lane] * step, rho * step.abs());
-        }
-    }
-    sums.iter().sum()
 }
 
 impl Engine for Sor {
@@ -227,20 +187,6 @@ impl Engine for Sor {
         let updates: Vec<_> = (self.sweeps..self.sweeps + steps).map(update).collect();
         updates.chunks(DEPTH).for_each(|pass| self.sweep(pass));
         self.sweeps += steps;
-    }
-
-    /// The residual is zero but for rounding, so the distance is the root of the slack.
-    fn estimate(&self) -> Option<f64> {
-        let height = self.rows.len() * LANES / (3 * part(self.width));
-        let rows = (0..height).into_par_iter().with_min_len(BAND);
-        let slack = |y| {
-            f64::from(vectorised(
-                #[inline(always)]
-                || self.slack(y),
-            ))
-        };
-        let total: f64 = rows.map(slack).collect::<Vec<_>>().iter().sum();
-        Some((total / self.data as f64).sqrt())
     }
 
     fn image(&self, y: usize, image: &mut [f64]) {

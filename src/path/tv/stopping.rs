@@ -1,7 +1,8 @@
 //! When to check an engine's distance from the minimiser, and when to give up on it.
 //!
-//! A check costs as much as a step of the chains, or ten primal-dual steps. The distance falls
-//! like a power of the steps, so each check predicts the step at which the goal will be met.
+//! A certificate costs as much as two steps of the chains or ten primal-dual steps, and an estimate
+//! from a sample a tenth of that. The distance falls like a power of the steps, so each
+//! check predicts the step at which the goal will be met.
 
 use super::plan::Attempt;
 use crate::Result;
@@ -12,9 +13,6 @@ const AIM: f64 = 0.95;
 const STALLED: f64 = 0.92;
 /// The range of the order of convergence that is believed, as two checks show it.
 const ORDERS: [f64; 2] = [1.0, 2.5];
-/// The most by which the steps grow from check to check: at first, when the distance is still far
-/// from the goal, and later, when convergence tends to be faster than predicted.
-const GROWTH: [f64; 2] = [3.0, 1.5];
 
 pub(super) struct Stopping {
     attempt: Attempt,
@@ -31,15 +29,14 @@ pub(super) struct Stopping {
 }
 
 impl Stopping {
-    /// For an engine that took `before` steps at the last weight.
+    /// For an engine that needed `before` steps at the last weight.
     pub fn new(attempt: Attempt, before: usize) -> Self {
-        let interval = attempt.kind.interval();
-        let due = (before / 2).clamp(interval, 8 * interval);
+        let due = attempt.first_check(before);
         Self {
             attempt,
             steps: 0,
             due,
-            expected: GROWTH[0] * due as f64,
+            expected: 3.0 * due as f64,
             last: None,
             best: f64::INFINITY,
             milestone: (attempt.patience, f64::INFINITY),
@@ -65,13 +62,21 @@ impl Stopping {
         Ok(())
     }
 
+    /// Whether no check can yet end the attempt short of its goal.
+    pub fn is_early(&self) -> bool {
+        self.steps < self.attempt.max_steps.min(2 * self.attempt.patience)
+    }
+
+    /// The steps that would just have met the goal, if the last of them reached `distance`.
+    pub fn needed(&self, distance: f64) -> usize {
+        let share = (distance / self.attempt.goal).min(1.0);
+        (self.steps as f64 * share.powf(self.attempt.kind.order().recip())).ceil() as usize
+    }
+
     /// Notes the distance that a check found, and tells whether to go on.
     pub fn goes_on(&mut self, distance: f64) -> bool {
         let Attempt {
-            kind,
-            goal,
-            max_steps,
-            ..
+            goal, max_steps, ..
         } = self.attempt;
         if distance <= goal || self.steps >= max_steps {
             return false;
@@ -83,17 +88,21 @@ impl Stopping {
             }
             self.milestone = (self.steps, self.best);
         }
+        self.schedule(distance, false);
+        true
+    }
 
-        let steps = self.steps as f64;
+    /// Sets the next check, after one that found `distance`, and may have been an estimate.
+    pub fn schedule(&mut self, distance: f64, is_estimate: bool) {
+        let (Attempt { kind, goal, .. }, steps) = (self.attempt, self.steps as f64);
         let seen =
             (self.last).map(|(then, earlier)| (earlier / distance).ln() / (steps / then).ln());
         let order = (seen.filter(|order| order.is_finite()))
             .map_or(kind.order(), |order| order.clamp(ORDERS[0], ORDERS[1]));
         self.last = Some((steps, distance));
         self.expected = steps * (distance / (AIM * goal)).powf(order.recip());
-        let furthest = steps * GROWTH[usize::from(self.steps >= 4 * kind.interval())];
-        let least = kind.least_round(self.steps);
-        self.due = (self.expected.min(furthest).ceil() as usize).max(self.steps + least);
-        true
+        let [least, most] = kind.round(self.steps, is_estimate);
+        let lack = (self.expected - steps).ceil() as usize;
+        self.due = self.steps + lack.min(most).max(least);
     }
 }

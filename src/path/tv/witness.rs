@@ -1,19 +1,81 @@
 //! A flattened copy of the image, which proves more than the image itself.
 //!
-//! At a large weight the minimiser has wide, flat regions. An iterate ripples a little on each, and
-//! the duality gap charges ρ for every ripple, long after the ripples have ceased to matter. The
-//! image's values cluster at the regions' levels, so cutting the range where they are sparsest, and
-//! moving each value to the mean of its piece, removes the ripples and keeps every jump's sign.
+//! The minimiser has flat regions. An iterate ripples a little on each, and the duality gap charges
+//! ρ for every ripple, long after the ripples have ceased to matter. Two filters remove them:
+//!
+//! - The chains end on the columns, so their ripples run along the rows, from pixel to pixel. A
+//!   median takes those out, and keeps the steps.
+//! - At a large weight the regions are few, and the image's values cluster at their levels. Cutting
+//!   the range where the values are sparsest, and moving each to the mean of its piece, makes
+//!   terraces that keep every jump's sign.
 
 use super::engine::Engine;
 use super::input::Input;
+use super::norm::{larger, within};
 
+/// The strides of the medians of three, in their order.
+const STRIDES: [usize; 2] = [3, 1];
+/// The furthest that a median may move a value, as a share of the tolerance. More would remove
+/// faint detail. Both were tuned as the chains' penalty was.
+const REACH: f64 = 0.3;
 /// The places at which each terrace may begin.
 const CUTS: usize = 32;
 /// The most bins in the histogram, which should stay in the cache.
 const MAX_BINS: usize = 1 << 17;
 /// The histogram counts one row in so many.
 const ROW_STEP: usize = 8;
+
+/// The filters that make the witness from the image.
+pub(super) struct Witness {
+    /// How far the medians may move a value, if they are taken.
+    reach: Option<f64>,
+    terraces: Option<Terraces>,
+}
+
+impl Witness {
+    pub fn new(medians: bool, terraces: Option<Terraces>, tolerance: f64) -> Self {
+        let reach = medians.then_some(REACH * tolerance);
+        Self { reach, terraces }
+    }
+
+    /// Sets `out` to the witness of a row of the `image`. `scratch` is as long.
+    #[inline(always)]
+    pub fn of_row(&self, image: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+        match self.reach {
+            Some(reach) => {
+                median(image, STRIDES[0], reach, scratch);
+                median(scratch, STRIDES[1], reach, out);
+            }
+            None => out.copy_from_slice(image),
+        }
+        if let Some(terraces) = &self.terraces {
+            terraces.flatten(out);
+        }
+    }
+}
+
+/// The median of each value and the two at `stride` from it, where that is within `reach` of it.
+#[inline(always)]
+fn median(values: &[f64], stride: usize, reach: f64, out: &mut [f64]) {
+    let Some(end) = values.len().checked_sub(stride).filter(|&end| end > stride) else {
+        return out.copy_from_slice(values);
+    };
+    out[..stride].copy_from_slice(&values[..stride]);
+    out[end..].copy_from_slice(&values[end..]);
+    let triples = values
+        .iter()
+        .zip(&values[stride..])
+        .zip(&values[2 * stride..]);
+    for (out, ((&left, &here), &right)) in out[stride..].iter_mut().zip(triples) {
+        let low = if left < right { left } else { right };
+        let median = within(here, [low, larger(left, right)]);
+        *out = if (median - here).abs() < reach {
+            median
+        } else {
+            here
+        };
+    }
+}
 
 /// A step function of the image's values.
 pub(super) struct Terraces {
@@ -60,14 +122,14 @@ impl Terraces {
     }
 
     #[inline(always)]
-    pub fn flatten(&self, image: &[f64], out: &mut [f64]) {
-        let pixels = out.iter_mut().zip(image);
+    fn flatten(&self, values: &mut [f64]) {
+        let values = values.iter_mut();
         match &self.levels {
             Some(levels) => {
-                pixels.for_each(|(out, &value)| *out = levels[self.bin(value, levels.len())])
+                values.for_each(|value| *value = levels[self.bin(*value, levels.len())])
             }
-            None => pixels.for_each(|(out, &value)| {
-                *out = (value * self.bins_per_unit).round_ties_even() / self.bins_per_unit
+            None => values.for_each(|value| {
+                *value = (*value * self.bins_per_unit).round_ties_even() / self.bins_per_unit
             }),
         }
     }

@@ -10,7 +10,7 @@
 //! ```
 //!
 //! A change spreads across the whole image in one step, so the number of steps hardly grows with ρ. β
-//! starts at 1, which settles the coarse shapes, and then grows, which flattens the ripples.
+//! starts near 1, which settles the coarse shapes, and then grows, which flattens the ripples.
 
 mod prefetch;
 mod step;
@@ -26,20 +26,26 @@ use crate::grid::holes::Role;
 use crate::grid::lanes::{LANES, Lanes};
 use crate::grid::vector::Lanewise;
 use crate::grid::{Plane, Real, vectorised};
+use prefetch::prefetch;
 use step::Blend;
 use strips::Strips;
 
 /// The fewest Newton steps on each chain that keep the whole stable.
 const NEWTON_STEPS: usize = 2;
-/// The same after a change of ρ, when the guess is poor.
+/// The same in the first step at a weight, if the guess is poor.
 const FIRST_NEWTON_STEPS: usize = 8;
+/// The guess is good if the weight is at least this share of the last.
+const NEAR_WEIGHT: f64 = 0.7;
 /// From this weight on, segments are long and their contacts move far, so they get one step more.
 const HEAVY_WEIGHT: f64 = 1.0;
 /// α. From about 1.8, the errors that so few Newton steps leave no longer die out.
 const RELAXATION: f64 = 1.6;
+/// The first β, and its growth in each step. They took the fewest steps on crops of a phone's photo
+/// and of noisy Kodak photos, at weights from 0.05 to 4.
+const PENALTY: [f64; 2] = [0.7, 0.75];
 /// The step at which β stops growing, because the residual would settle too slowly. Most solves are
 /// done by then, and the others get one more Newton step.
-const LAST_GROWTH: usize = 20;
+const LAST_GROWTH: usize = 27;
 
 pub(super) struct Chains<T> {
     width: usize,
@@ -47,6 +53,8 @@ pub(super) struct Chains<T> {
     rho: T,
     /// The steps taken at this weight.
     steps_taken: usize,
+    /// Whether the contacts come from a weight near this one.
+    is_warm: bool,
     /// `p`, in strips of rows. All the others are in strips of columns.
     across: Strips<T>,
     /// `q`.
@@ -74,6 +82,7 @@ impl<T: Lanewise> Chains<T> {
             height,
             rho: T::zero(),
             steps_taken: 0,
+            is_warm: false,
             across: Strips::zeros(height, width),
             down: columns(),
             links: input.holes.as_ref().map(|holes| links(holes.roles())),
@@ -90,7 +99,7 @@ impl<T: Lanewise> Chains<T> {
             self.steps_taken > LAST_GROWTH,
         ];
         match self.steps_taken {
-            0 => FIRST_NEWTON_STEPS,
+            0 if !self.is_warm => FIRST_NEWTON_STEPS,
             _ => NEWTON_STEPS + reasons.into_iter().map(usize::from).sum::<usize>(),
         }
     }
@@ -99,25 +108,13 @@ impl<T: Lanewise> Chains<T> {
 impl<T: Lanewise> Engine for Chains<T> {
     fn set_weight(&mut self, rho: f64) {
         let (old, rho) = (self.rho, T::of(rho));
-        // Contacts must stay contacts exactly, which scaling alone would not ensure.
-        let rescale = |strip: &mut [Lanes<T>]| {
-            if old == T::zero() {
-                return touch(strip.as_flattened_mut());
-            }
-            let factor = rho / old;
-            for flow in strip.as_flattened_mut() {
-                *flow = if flow.abs() >= old {
-                    rho.copysign(*flow)
-                } else {
-                    factor * *flow
-                };
-            }
-        };
+        let rescale = |strip: &mut [Lanes<T>]| rescale(strip.as_flattened_mut(), old, rho);
         self.across.par_iter_mut().for_each(rescale);
-        if let Some(share) = self.share.take() {
-            self.add_to_target(-T::one(), -share);
+        match self.share {
+            Some(share) => self.retarget(Some(share), rescale),
+            None => self.down.par_iter_mut().for_each(rescale),
         }
-        self.down.par_iter_mut().for_each(rescale);
+        self.is_warm = (NEAR_WEIGHT..1.0).contains(&(rho / old).wide());
         (self.rho, self.steps_taken) = (rho, 0);
     }
 
@@ -126,9 +123,8 @@ impl<T: Lanewise> Engine for Chains<T> {
     }
 
     fn advance(&mut self, steps: usize) {
-        let penalty = |steps_taken: usize| 1.0 + steps_taken.min(LAST_GROWTH) as f64;
         if self.share.is_none() {
-            self.add_to_target(T::one(), T::zero());
+            self.retarget(None, |_| ());
         }
         for _ in 0..steps {
             let (beta, next_beta) = (penalty(self.steps_taken), penalty(self.steps_taken + 1));
@@ -170,6 +166,32 @@ impl<T: Lanewise> Engine for Chains<T> {
     }
 }
 
+/// β after so many steps at one weight.
+fn penalty(steps: usize) -> f64 {
+    PENALTY[0] + PENALTY[1] * steps.min(LAST_GROWTH) as f64
+}
+
+/// Scales `flows` from the `old` weight to the new. Contacts stay contacts exactly, which scaling
+/// alone would not ensure.
+fn rescale<T: Real>(flows: &mut [T], old: T, rho: T) {
+    if old == T::zero() {
+        return touch(flows);
+    }
+    vectorised(
+        #[inline(always)]
+        move || {
+            for flow in flows {
+                let contact = if *flow < T::zero() { -rho } else { rho };
+                *flow = if flow.abs() >= old {
+                    contact
+                } else {
+                    rho / old * *flow
+                };
+            }
+        },
+    );
+}
+
 /// 1 for each difference across and down that joins two pixels of data, and otherwise 0.
 fn links<T: Real>(roles: &Plane<Role>) -> [Strips<T>; 2] {
     let (width, height) = (roles.width(), roles.height());
@@ -202,9 +224,11 @@ fn read_row<T: Real>(columns: &Strips<T>, y: usize, factor: f64, out: &mut [f64]
     vectorised(
         #[inline(always)]
         || {
-            let mut vectors = columns
-                .iter()
-                .map(|strip| strip[y].map(|value| factor * value.wide()));
+            let mut vectors = columns.iter().map(|strip| {
+                // The processor cannot foresee so many streams, and rows are read downwards.
+                prefetch(strip.as_ptr().wrapping_add(y + 2));
+                strip[y].map(|value| factor * value.wide())
+            });
             let (whole, rest) = out.as_chunks_mut::<LANES>();
             for (out, vector) in whole.iter_mut().zip(&mut vectors) {
                 *out = vector;

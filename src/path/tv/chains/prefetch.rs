@@ -6,6 +6,9 @@
 use crate::grid::CACHE_LINE;
 use crate::grid::lanes::{LANES, Lanes};
 
+/// The vectors that share one computation of an address.
+const BURST: usize = 4;
+
 /// Hints that a cache line will be needed. Any address is harmless.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
@@ -42,13 +45,23 @@ impl<T> Upcoming<T> {
         }
     }
 
+    /// To be called with each vector's number in turn.
     #[inline(always)]
-    pub fn prefetch(self, vector: usize) {
-        let start = self
-            .start
-            .wrapping_add(vector / LANES * self.stride + vector % LANES);
-        for offset in (0..size_of::<Lanes<T>>()).step_by(CACHE_LINE) {
-            hint(start.cast::<i8>().wrapping_add(offset));
+    pub fn prefetch(all: [Self; 2], vector: usize) {
+        if !vector.is_multiple_of(BURST) {
+            return;
         }
+        for Self { start, stride } in all {
+            let start = start.wrapping_add(vector / LANES * stride + vector % LANES);
+            (0..BURST).for_each(|offset| prefetch(start.wrapping_add(offset)));
+        }
+    }
+}
+
+/// Asks for one vector.
+#[inline(always)]
+pub(super) fn prefetch<T>(vector: *const Lanes<T>) {
+    for offset in (0..size_of::<Lanes<T>>()).step_by(CACHE_LINE) {
+        hint(vector.cast::<i8>().wrapping_add(offset));
     }
 }

@@ -1,12 +1,14 @@
 //! The two halves of a step: all the rows, and then all the columns.
 
+use std::array::from_fn;
+
 use rayon::prelude::*;
 
 use super::super::aligned::Aligned;
-use super::Chains;
 use super::prefetch::Upcoming;
 use super::string::Strings;
 use super::strips::Strips;
+use super::{Chains, penalty};
 use crate::grid::lanes::{LANES, Lanes, transpose};
 use crate::grid::vector::Lanewise;
 use crate::grid::{Real, vectorised};
@@ -56,7 +58,7 @@ impl<T: Lanewise> Chains<T> {
                             Upcoming::after(flow),
                         );
                         Strings {
-                            upcoming: [tiles, tiles, next, next],
+                            upcoming: [[tiles; 2], [next; 2]],
                             signal: &signal[..width],
                             links: links.as_ref().map(|[across, _]| across.strip(index)),
                             flow,
@@ -93,12 +95,11 @@ impl<T: Lanewise> Chains<T> {
                     #[inline(always)]
                     || {
                         gather_inflow(across, index, signal);
-                        add_terms(target, flow, levels, [-T::one(), -blend.from_target]);
                         set_signal(signal, target, flow, levels, blend);
                         let tiles = Upcoming::tiles(across.strip(0), index + 1);
                         let [a, b, c] = [&*target, flow, levels].map(Upcoming::after);
                         Strings {
-                            upcoming: [tiles, a, b, c],
+                            upcoming: [[a, b], [c, tiles]],
                             signal: &signal[..height],
                             links: links.as_ref().map(|[_, down]| down.strip(index)),
                             flow,
@@ -114,53 +115,66 @@ impl<T: Lanewise> Chains<T> {
         );
     }
 
-    /// Adds multiples of `−Dᵥᵀq` and of the levels to the rows' target.
-    pub(super) fn add_to_target(&mut self, of_inflow: T, of_levels: T) {
+    /// Sets the rows' target for the first step at a weight, after a `change` to each strip of `q`.
+    /// The target has the `old` share of the levels in it, or else is `w`.
+    pub(super) fn retarget(&mut self, old: Option<T>, change: impl Fn(&mut [Lanes<T>]) + Sync) {
+        let share = T::of((penalty(0) - 1.0) * self.scale);
         let strips = (
             self.target.par_iter_mut(),
-            self.down.par_iter(),
+            self.down.par_iter_mut(),
             self.levels.par_iter(),
         );
         strips.into_par_iter().for_each(|(target, flow, levels)| {
-            add_terms(target, flow, levels, [of_inflow, of_levels]);
+            vectorised(
+                #[inline(always)]
+                || {
+                    if let Some(old) = old {
+                        add_terms(target, flow, levels, [-T::one(), -old]);
+                    }
+                    change(flow);
+                    add_terms(target, flow, levels, [T::one(), share]);
+                },
+            );
         });
+        self.share = Some(share);
     }
 }
 
 /// Sets `out` to `−Dₕᵀp` in the columns of strip `index`.
 #[inline(always)]
 fn gather_inflow<T: Real>(across: &Strips<T>, index: usize, out: &mut [Lanes<T>]) {
+    let (none, mut inflow) = ([T::zero(); LANES], [[T::zero(); LANES]; LANES]);
     for (rows, tile) in across.iter().zip(out.as_chunks_mut().0) {
-        let mut inflow = rows.as_chunks().0[index];
-        let (skip, from_left) = if index == 0 {
-            (1, rows)
-        } else {
-            (0, &rows[index * LANES - 1..])
-        };
-        for (flow, &from_left) in inflow[skip..]
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(from_left.as_flattened())
-        {
-            *flow -= from_left;
+        let (before, flows) = rows.split_at(index * LANES);
+        let mut left = *before.last().unwrap_or(&none);
+        for (inflow, &flow) in inflow.iter_mut().zip(flows) {
+            (*inflow, left) = (from_fn(|lane| flow[lane] - left[lane]), flow);
         }
         transpose(&inflow, tile);
     }
 }
 
-/// Turns the rows' inflow in `signal` into what the columns are fitted to.
+/// Turns the rows' inflow in `signal` into what the columns are fitted to, and `target` into `w`.
 #[inline(always)]
 fn set_signal<T: Real>(
     signal: &mut [Lanes<T>],
-    observed: &[Lanes<T>],
+    target: &mut [Lanes<T>],
     flow: &[Lanes<T>],
     levels: &[Lanes<T>],
     blend: Blend<T>,
 ) {
-    let (alpha, share) = (blend.relaxation, blend.from_levels);
-    update(signal, observed, flow, levels, |across, w, down, level| {
-        alpha * (w + across) + (alpha - T::one()) * down + share * level
-    });
+    let (alpha, mut above) = (blend.relaxation, [T::zero(); LANES]);
+    let state = flow.iter().zip(levels);
+    for ((signal, target), (&flow, &levels)) in signal.iter_mut().zip(target).zip(state) {
+        let (mut y, mut w) = (*signal, *target);
+        for lane in 0..LANES {
+            let (down, level) = (flow[lane] - above[lane], levels[lane]);
+            w[lane] -= down + blend.from_target * level;
+            y[lane] =
+                alpha * (w[lane] + y[lane]) + (alpha - T::one()) * down + blend.from_levels * level;
+        }
+        (*signal, *target, above) = (y, w, flow);
+    }
 }
 
 /// Adds multiples of `−Dᵥᵀq` and of `levels` to `target`.
@@ -171,28 +185,12 @@ fn add_terms<T: Real>(
     levels: &[Lanes<T>],
     [of_inflow, of_levels]: [T; 2],
 ) {
-    update(target, levels, flow, levels, |old, _, down, level| {
-        old + (of_inflow * down + of_levels * level)
-    });
-}
-
-/// Replaces each value of `out` by the `rule` of itself, `w`, `−Dᵥᵀq` and the level there.
-#[inline(always)]
-fn update<T: Real>(
-    out: &mut [Lanes<T>],
-    observed: &[Lanes<T>],
-    flow: &[Lanes<T>],
-    levels: &[Lanes<T>],
-    rule: impl Fn(T, T, T, T) -> T,
-) {
-    let (out, n) = (out.as_flattened_mut(), LANES * flow.len());
-    let [w, flow, levels] = [observed, flow, levels].map(|strip| &strip.as_flattened()[..n]);
-    for x in 0..LANES {
-        out[x] = rule(out[x], w[x], flow[x], levels[x]);
-    }
-    let inflows = flow[LANES..].iter().zip(flow);
-    let inputs = w[LANES..].iter().zip(&levels[LANES..]).zip(inflows);
-    for (out, ((&w, &level), (&below, &above))) in out[LANES..].iter_mut().zip(inputs) {
-        *out = rule(*out, w, below - above, level);
+    let mut above = [T::zero(); LANES];
+    for (target, (&flow, &levels)) in target.iter_mut().zip(flow.iter().zip(levels)) {
+        let mut sum = *target;
+        for lane in 0..LANES {
+            sum[lane] += of_inflow * (flow[lane] - above[lane]) + of_levels * levels[lane];
+        }
+        (*target, above) = (sum, flow);
     }
 }

@@ -27,8 +27,8 @@ pub(super) struct Strings<'a, T> {
     /// Where pixels are missing: 0 for each difference that touches one, and 1 for the others.
     pub links: Option<&'a [Lanes<T>]>,
     pub steps: usize,
-    /// What the next strip needs. The sweeps wait on their own sums, so each has time to fetch one.
-    pub upcoming: [Upcoming<T>; 4],
+    /// What the next strip needs. It is fetched during the sweeps back, which compute the most.
+    pub upcoming: [[Upcoming<T>; 2]; 2],
 }
 
 impl<T: Lanewise> WithSimd for Strings<'_, T> {
@@ -62,32 +62,30 @@ impl<T: Lanewise> Strings<'_, T> {
     #[inline(always)]
     fn take_steps<S: Simd>(&mut self, simd: S, bound: impl Fn(usize) -> Vector<S, T> + Copy) {
         for step in 0..self.steps {
-            self.find_levels(simd, bound, self.upcoming[2 * step % 4]);
-            self.correct_flow(simd, bound, self.upcoming[(2 * step + 1) % 4]);
+            self.find_levels(simd, bound);
+            self.correct_flow(simd, bound, self.upcoming[step % 2]);
         }
     }
 
     /// Writes at each position the level of a segment that would end there.
     #[inline(always)]
-    fn find_levels<S: Simd>(
-        &mut self,
-        simd: S,
-        bound: impl Fn(usize) -> Vector<S, T>,
-        upcoming: Upcoming<T>,
-    ) {
+    fn find_levels<S: Simd>(&mut self, simd: S, bound: impl Fn(usize) -> Vector<S, T>) {
         let (zero, one) = (
             Vector::splat(simd, T::zero()),
             Vector::splat(simd, T::one()),
         );
-        let (mut total, mut count) = (zero, zero);
+        // The flow that the segment would end with at the level 0, and its length.
+        let (mut string, mut count) = (zero, one);
         let state = self.flow.iter().zip(&mut *self.levels);
         for (i, (&signal, (&flow, level))) in self.signal.iter().zip(state).enumerate() {
-            upcoming.prefetch(i);
             let flow = Vector::new(simd, flow);
-            (total, count) = (total + Vector::new(simd, signal), count + one);
-            *level = ((total + flow) / count).lanes;
+            string = string - Vector::new(simd, signal);
+            *level = ((flow - string) / count).lanes;
             let contact = flow.abs().at_least(bound(i));
-            (total, count) = (contact.select(-flow, total), contact.select(zero, count));
+            (string, count) = (
+                contact.select(flow, string),
+                contact.select(one, count + one),
+            );
         }
     }
 
@@ -97,7 +95,7 @@ impl<T: Lanewise> Strings<'_, T> {
         &mut self,
         simd: S,
         bound: impl Fn(usize) -> Vector<S, T>,
-        upcoming: Upcoming<T>,
+        upcoming: [Upcoming<T>; 2],
     ) {
         let zero = Vector::splat(simd, T::zero());
         let nearly = Vector::splat(simd, T::one() - T::epsilon());
@@ -109,7 +107,7 @@ impl<T: Lanewise> Strings<'_, T> {
         for (i, (&signal, (flow, levels))) in
             self.signal[..last].iter().zip(state).enumerate().rev()
         {
-            upcoming.prefetch(last - i);
+            Upcoming::prefetch(upcoming, last - 1 - i);
             let (old, rho) = (Vector::new(simd, *flow), bound(i));
             let contact = old.abs().at_least(rho);
             let here = contact.select(old, string);
@@ -119,7 +117,7 @@ impl<T: Lanewise> Strings<'_, T> {
             // A contact holds while its jump goes the right way. Of the positions that overshoot
             // ±ρ, only the peaks become contacts: most of the others would be released again.
             let holds = (next_level - level) * here;
-            let peaks = (next_slope * here).min(-slope * here);
+            let peaks = (next_slope * here).min(slope.negate_mul_add(here, zero));
             let limit = contact
                 .select(holds, peaks)
                 .at_least(zero)
@@ -163,7 +161,7 @@ mod tests {
             rho,
             links: None,
             steps: 60,
-            upcoming: [Upcoming::after(signal); 4],
+            upcoming: [[Upcoming::after(signal); 2]; 2],
         });
         [flow, levels]
     }
