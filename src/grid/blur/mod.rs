@@ -1,5 +1,6 @@
 //! The blur `K`: convolution with mirrored borders, and its adjoint.
 
+mod border;
 mod fourier;
 mod kernel;
 mod spectrum;
@@ -12,6 +13,7 @@ pub use kernel::Kernel;
 use rayon::prelude::*;
 
 use super::{Plane, Real};
+use border::{Border, Extended, mirror};
 use stencil::Stencil;
 
 /// A kernel, prepared for planes of any size that it fits.
@@ -24,13 +26,6 @@ pub(crate) struct Blur<T> {
     reversed: Stencil<T>,
     /// `None` where `Kᵀ = K`.
     upright: Option<Stencil<T>>,
-}
-
-/// What lies beyond a plane.
-#[derive(Clone, Copy)]
-enum Border {
-    Mirror,
-    Zero,
 }
 
 impl<T: Real> Blur<T> {
@@ -87,34 +82,17 @@ impl<T: Real> Blur<T> {
         [left, top]: [usize; 2],
         out: &mut Plane<T>,
     ) {
+        let source = Extended {
+            plane,
+            border,
+            left,
+            top,
+        };
         let (width, band) = (out.width(), stencil.band());
         let bands = out.values_mut().par_chunks_mut(band * width).enumerate();
         bands.for_each(|(index, out)| {
-            let rows = out.len() / width + self.height - 1;
-            let mut block = Plane::filled(width + self.width - 1, rows, T::zero());
-            for (y, line) in (index * band..).zip(block.rows_mut()) {
-                let row = plane.row(mirror(y, top, plane.height()));
-                match border {
-                    Border::Zero if !(top..top + plane.height()).contains(&y) => continue,
-                    Border::Zero => {}
-                    Border::Mirror => {
-                        for x in (0..left).chain(left + row.len()..line.len()) {
-                            line[x] = row[mirror(x, left, row.len())];
-                        }
-                    }
-                }
-                line[left..][..row.len()].copy_from_slice(row);
-            }
-            stencil.slide(&block, out, width);
+            let reach = [width + self.width - 1, out.len() / width + self.height - 1];
+            stencil.slide(source, index * band, reach, out, width);
         });
     }
-}
-
-/// The pixel that shows at `place` of a mirrored line, whose own `length` pixels begin at `margin`.
-fn mirror(place: usize, margin: usize, length: usize) -> usize {
-    let distance = place
-        .checked_sub(margin)
-        .unwrap_or_else(|| margin - 1 - place);
-    let phase = distance % (2 * length);
-    phase.min(2 * length - 1 - phase)
 }

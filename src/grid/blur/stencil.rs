@@ -1,5 +1,6 @@
-//! Sliding a rectangle of weights over a block of pixels, by the cheapest of three methods.
+//! Sliding a rectangle of weights over a plane, by the cheapest of three methods.
 
+use super::border::Extended;
 use super::fourier::Fourier;
 use super::kernel::NEGLIGIBLE;
 use crate::grid::{Plane, Real, vectorised};
@@ -9,7 +10,7 @@ const LANES: usize = 64;
 /// A pixel costs the Fourier method about as much as this many taps.
 const FOURIER_TAPS: usize = 128;
 
-/// The map `out(x, y) = Σ weights(i, j) · block(x + i, y + j)`.
+/// The map `out(x, y) = Σ weights(i, j) · source(x + i, y + j)`.
 pub(super) enum Stencil<T> {
     /// One product for each weight that is not zero.
     Direct(Vec<Tap<T>>),
@@ -52,22 +53,38 @@ impl<T: Real> Stencil<T> {
         }
     }
 
-    /// Fills `out`, whose rows are `width` long, from a block that is larger by the weights' extent.
-    pub fn slide(&self, block: &Plane<T>, out: &mut [T], width: usize) {
-        let stride = block.width();
+    /// Fills `out` with rows of the result from `top` on, which are `width` long. They reach a
+    /// rectangle of the `source` that is larger by the weights' extent.
+    pub fn slide(
+        &self,
+        source: Extended<T>,
+        top: usize,
+        reach: [usize; 2],
+        out: &mut [T],
+        width: usize,
+    ) {
         let rows = out.chunks_mut(width).enumerate();
         match self {
             Self::Direct(taps) => {
-                rows.for_each(|(y, row)| weigh(taps, &block.values()[y * stride..], stride, row));
-            }
-            Self::Separable(down, across) => {
-                let mut line = vec![T::zero(); stride];
+                let block = source.block(top, reach);
+                let (values, stride) = (block.values(), block.width());
                 for (y, row) in rows {
-                    weigh(down, &block.values()[y * stride..], stride, &mut line);
-                    weigh(across, &line, stride, row);
+                    weigh(taps, |tap| &values[(y + tap.y) * stride + tap.x..], row);
                 }
             }
-            Self::Fourier(fourier) => fourier.slide(block, out, width),
+            // The sums downwards need no margins, so they read the plane where it lies.
+            Self::Separable(down, across) => {
+                let zeros = vec![T::zero(); source.plane.width()];
+                let sources: Vec<_> = (top..top + reach[1])
+                    .map(|y| source.row(y).unwrap_or(&zeros))
+                    .collect();
+                let mut line = source.line(reach[0]);
+                for (y, row) in rows {
+                    let line = line.fill(|middle| weigh(down, |tap| sources[y + tap.y], middle));
+                    weigh(across, |tap| &line[tap.x..], row);
+                }
+            }
+            Self::Fourier(fourier) => fourier.slide(&source.block(top, reach), out, width),
         }
     }
 }
@@ -93,23 +110,22 @@ fn separate(weights: &Plane) -> Option<[Plane; 2]> {
     (places.map(misfit).sum::<f64>() <= NEGLIGIBLE).then_some([column, row])
 }
 
-/// One row of weighted sums.
-fn weigh<T: Real>(taps: &[Tap<T>], source: &[T], stride: usize, out: &mut [T]) {
+/// Sets `out` to the weighted sum of the `line` of each tap.
+fn weigh<'a, T: Real>(taps: &[Tap<T>], line: impl Fn(&Tap<T>) -> &'a [T] + Copy, out: &mut [T]) {
     vectorised(
         #[inline(always)]
-        || match out.len() {
-            LANES.. => weigh_in_runs::<T, LANES>(taps, source, stride, out),
-            8.. => weigh_in_runs::<T, 8>(taps, source, stride, out),
-            _ => weigh_in_runs::<T, 1>(taps, source, stride, out),
+        move || match out.len() {
+            LANES.. => weigh_in_runs::<T, LANES>(taps, line, out),
+            8.. => weigh_in_runs::<T, 8>(taps, line, out),
+            _ => weigh_in_runs::<T, 1>(taps, line, out),
         },
     );
 }
 
 #[inline(always)]
-fn weigh_in_runs<T: Real, const RUN: usize>(
+fn weigh_in_runs<'a, T: Real, const RUN: usize>(
     taps: &[Tap<T>],
-    source: &[T],
-    stride: usize,
+    line: impl Fn(&Tap<T>) -> &'a [T],
     out: &mut [T],
 ) {
     for start in (0..out.len()).step_by(RUN) {
@@ -117,7 +133,7 @@ fn weigh_in_runs<T: Real, const RUN: usize>(
         let start = start.min(out.len() - RUN);
         let mut sums = [T::zero(); RUN];
         for tap in taps {
-            let run = &source[tap.y * stride + tap.x + start..][..RUN];
+            let run = &line(tap)[start..start + RUN];
             for lane in 0..RUN {
                 sums[lane] += tap.weight * run[lane];
             }

@@ -20,8 +20,6 @@ use super::norm::{Norm, larger};
 use crate::grid::blur::{Blur, Kernel};
 use crate::grid::{Plane, Real, convert, vectorised};
 use crate::path::fidelity::RELAXATION;
-use crate::path::loss::Term;
-use crate::path::loss::poisson::Poisson;
 
 /// `σ` over the curvature. Below 1 it acts as momentum, which the blur's ill conditioning needs.
 const DAMPING: f64 = 0.125;
@@ -137,10 +135,11 @@ impl<T: Real, N: Norm> Deconvolution<T, N> {
                         for ((slope, fit), (&count, &length)) in
                             slopes.iter_mut().zip(fits).zip(given)
                         {
-                            let step = length.recip();
-                            let mean = Poisson::proximal(count, *fit + step * *slope, step);
+                            // The proximal step of the loss's conjugate is a root of a quadratic.
+                            let half = T::of(0.5) * (T::one() - (*slope + length * *fit));
+                            let ratio = half + (half * half + length * count).sqrt();
                             // The term of a zero count is linear, since the image keeps its own bound.
-                            let goal = T::one() - count / larger(mean, T::min_positive_value());
+                            let goal = T::one() - if count > T::zero() { ratio } else { T::zero() };
                             *fit = goal + (goal - *slope);
                             *slope += T::of(RELAXATION) * (goal - *slope);
                         }
