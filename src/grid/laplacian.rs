@@ -1,21 +1,13 @@
 //! The Laplacian `L = DᵀD`, and solves with it by Hockney's method.
 //!
-//! The cosine transform of the rows leaves one tridiagonal system in each column. Those need no
-//! second transform: with `z + 1/z` on its diagonal, such a system is solved by the recurrence
-//! `cᵧ = rᵧ + z·cᵧ₋₁` down the column, and the same recurrence back up.
-//!
-//! The recurrences run along whole rows, so they vectorise, and in bands, which stay in the cache.
-//! Each band first sums what it would pass on to its neighbours. Those sums, joined across the
-//! plane and its mirror images, give each band the two values that its recurrences start from.
+//! The cosine transform of the rows leaves one [`tridiagonal`](super::tridiagonal) system in each
+//! column, and those need no second transform.
 
 use rayon::prelude::*;
 
-use super::cosine::{Domain, Line, eigenvalues};
+use super::cosine::{Domain, Line};
+use super::tridiagonal::{BAND, Factor};
 use super::{Plane, Real, TASK_PIXELS, vectorised};
-
-/// The rows in a band. Those of a photo then fill half of a 1 MB cache. It is fixed, so that the
-/// threads change no result.
-const BAND: usize = 32;
 
 /// The pseudoinverse of a product `(L + s₁)(L + s₂)⋯`, for planes of one size.
 pub(crate) struct InverseLaplacian<T> {
@@ -28,20 +20,6 @@ pub(crate) type RightSide<'a, T> = &'a (dyn Fn(usize, &mut [T]) + Sync);
 
 /// A set of rows.
 pub(crate) type RowSet<'a> = &'a (dyn Fn(usize) -> bool + Sync);
-
-/// The tridiagonal systems of one `L + s`. Each vector has a value for each column.
-struct Factor<T> {
-    /// Whether `s = 0`. The first column is then solved apart, and the recurrences only copy it.
-    singular: bool,
-    /// `1 − z`, which keeps its digits where `z` is nearly 1.
-    decay: Vec<T>,
-    /// `z`, by which the second recurrence is scaled.
-    gain: Vec<T>,
-    /// `z` to the power of a band's rows, of the last band's, and of the plane's.
-    powers: [Vec<f64>; 3],
-    /// `1 / (1 − z²ʰ)` for `h` rows: the sum over the plane's repeated mirror images.
-    echo: Vec<f64>,
-}
 
 impl<T: Real> InverseLaplacian<T> {
     /// Plans for the `shifts` `sᵢ`, none of which is negative.
@@ -84,9 +62,11 @@ impl<T: Real> InverseLaplacian<T> {
             let tasks = bands.with_min_len(TASK_PIXELS.div_ceil(BAND * width));
             tasks.for_each(|(index, (band, carries))| {
                 let (top, across) = (index * BAND, &self.across);
+                let any = |set: RowSet| (top..top + band.len() / width).any(set);
                 match finished {
+                    Some(_) if begun.is_none() && !any(wanted) => return,
                     Some(factor) => factor.substitute(band, carries),
-                    None if !(top..top + band.len() / width).any(given) => return,
+                    None if !any(given) => return,
                     None => {
                         let rows = (top..).zip(band.chunks_mut(width));
                         rows.for_each(|(y, row)| right_side(y, row));
@@ -99,110 +79,14 @@ impl<T: Real> InverseLaplacian<T> {
                 }
             });
             if let Some(factor) = begun {
-                factor.join(carries);
+                vectorised(
+                    #[inline(always)]
+                    || factor.join(carries),
+                );
                 if factor.singular {
                     solve_first_column(plane);
                 }
             }
-        }
-    }
-}
-
-impl<T: Real> Factor<T> {
-    fn new(width: usize, height: usize, shift: f64) -> Self {
-        // −ln z, from z + 1/z = 2 + λ + s.
-        let rate = |eigenvalue: f64| 2.0 * (0.5 * (eigenvalue + shift).sqrt()).asinh();
-        let mut rates: Vec<f64> = eigenvalues(width).into_iter().map(rate).collect();
-        let mut gain: Vec<T> = rates.iter().map(|rate| T::of((-rate).exp())).collect();
-        let singular = shift == 0.0;
-        if singular {
-            (rates[0], gain[0]) = (f64::INFINITY, T::one());
-        }
-        let logarithms = |rows: usize| rates.iter().map(move |rate| -rate * rows as f64);
-        let last_band = (height - 1) % BAND + 1;
-        Self {
-            singular,
-            decay: logarithms(1).map(|ln| T::of(-ln.exp_m1())).collect(),
-            gain,
-            powers: [BAND, last_band, height].map(|rows| logarithms(rows).map(f64::exp).collect()),
-            echo: (logarithms(2 * height).map(|ln| -ln.exp_m1().recip())).collect(),
-        }
-    }
-
-    /// Runs both recurrences from zero, and keeps only their ends.
-    fn sum(&self, band: &[T], carries: &mut [T]) {
-        carries.fill(T::zero());
-        let (down, up) = carries.split_at_mut(self.decay.len());
-        let rows = band.chunks_exact(self.decay.len());
-        vectorised(
-            #[inline(always)]
-            || {
-                for (from_top, from_bottom) in rows.clone().zip(rows.rev()) {
-                    self.recur(down, from_top);
-                    self.recur(up, from_bottom);
-                }
-            },
-        );
-    }
-
-    /// Replaces the bands' own sums by the values that their recurrences start from.
-    fn join(&self, carries: &mut [T]) {
-        let width = self.decay.len();
-        let bands = carries.len() / (2 * width);
-        let [whole, last, plane] = &self.powers;
-        // Carries `state` through the bands. With `record`, each is left with what reached it.
-        let mut carry = |state: &mut [f64], upwards: bool, record: bool| {
-            for step in 0..bands {
-                let band = if upwards { bands - 1 - step } else { step };
-                let sums = &mut carries[(2 * band + usize::from(upwards)) * width..][..width];
-                let powers = if band + 1 == bands { last } else { whole };
-                for ((state, sum), power) in state.iter_mut().zip(sums).zip(powers) {
-                    let arriving = std::mem::replace(state, sum.wide() + power * *state);
-                    *sum = if record { T::of(arriving) } else { *sum };
-                }
-            }
-        };
-        let [mut down, mut up] = [(); 2].map(|()| vec![0.0; width]);
-        carry(&mut down, false, false);
-        carry(&mut up, true, false);
-        // What leaves through one border comes back in through it.
-        for (((down, up), power), echo) in down.iter_mut().zip(&mut up).zip(plane).zip(&self.echo) {
-            (*down, *up) = (echo * (*up + power * *down), echo * (*down + power * *up));
-        }
-        carry(&mut down, false, true);
-        carry(&mut up, true, true);
-    }
-
-    /// Solves for the rows of one band.
-    fn substitute(&self, band: &mut [T], carries: &mut [T]) {
-        let width = self.decay.len();
-        let (down, up) = carries.split_at_mut(width);
-        vectorised(
-            #[inline(always)]
-            || {
-                for row in band.chunks_exact_mut(width) {
-                    self.recur(down, row);
-                    row.copy_from_slice(down);
-                }
-                // The second recurrence runs over the first's results, also below the band.
-                for ((up, &down), &decay) in up.iter_mut().zip(&*down).zip(&self.decay) {
-                    *up = (*up + (down - decay * down)) / (decay * (T::of(2.0) - decay));
-                }
-                for row in band.chunks_exact_mut(width).rev() {
-                    self.recur(up, row);
-                    for ((value, &state), &gain) in row.iter_mut().zip(&*up).zip(&self.gain) {
-                        *value = gain * state;
-                    }
-                }
-            },
-        );
-    }
-
-    /// `state = row + z · state`.
-    #[inline(always)]
-    fn recur(&self, state: &mut [T], row: &[T]) {
-        for ((state, &value), &decay) in state.iter_mut().zip(row).zip(&self.decay) {
-            *state = value + (*state - decay * *state);
         }
     }
 }

@@ -9,6 +9,7 @@ mod laplacian;
 mod plane;
 mod real;
 mod rows;
+mod tridiagonal;
 pub(crate) mod vector;
 
 pub(crate) use crate::linalg::vectorised;
