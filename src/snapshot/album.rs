@@ -59,15 +59,14 @@ impl<'a> Album<'a> {
         summaries.map(String::from).chain(copies.cloned()).collect()
     }
 
-    /// Writes the page's copy of the input.
-    pub fn add_input(&self) -> Result<()> {
-        let input = self.encoding.encode(self.job.picture);
-        self.input.write(
-            self.folder,
-            &input,
-            &self.display.show(&input),
-            self.display,
-        )
+    /// What writes the page's copy of the input. It may run beside [`Album::add`].
+    pub fn input_writer(&self) -> impl FnOnce() -> Result<()> + Send + use<'a> {
+        let (picture, folder, files) = (self.job.picture, self.folder, self.input.clone());
+        let (encoding, display) = (self.encoding, self.display);
+        move || {
+            let input = encoding.encode(picture);
+            files.write(folder, &input, &display.show(&input), display)
+        }
     }
 
     /// Writes frame number `index`, and returns its record.

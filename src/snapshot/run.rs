@@ -2,9 +2,7 @@
 
 use std::path::{Path, absolute};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::sync_channel;
 use std::time::Instant;
-use std::{panic, thread};
 
 use super::album::Album;
 use super::animation::Animation;
@@ -13,7 +11,7 @@ use super::frames::Encoding;
 use super::{Manifest, PathWriter, knots, names};
 use crate::path::RESULT_BYTES;
 use crate::picture::Observed;
-use crate::{Denoiser, Error, Model, Progress, Result, Settings};
+use crate::{Denoised, Denoiser, Error, Model, Progress, Result, Settings};
 
 impl PathWriter<'_> {
     /// Solves the frames, and writes all files to `folder`.
@@ -86,13 +84,12 @@ fn run(job: &PathWriter, folder: &Folder, animation: Option<Animation>) -> Resul
         .collect();
     keep_apart(animation, folder, &names)?;
     let stale = folder.record(&names)?;
-    album.add_input()?;
 
     let mut path = job
         .schedule
         .start()
         .map_or_else(|| denoiser.path(), |rho| denoiser.path_from(rho));
-    let results = weights.iter().map(|&rho| {
+    let mut solve = |rho: f64| -> Result<Denoised> {
         let start = Instant::now();
         let result = path.descend(rho)?;
         solving += start.elapsed();
@@ -100,10 +97,22 @@ fn run(job: &PathWriter, folder: &Folder, animation: Option<Animation>) -> Resul
         job.monitor
             .report(rho, 0, done as f64 / weights.len() as f64)?;
         Ok(result)
-    });
-    let frames = overlapped(results, |index, result| {
-        album.add(index, &result, risks[index])
-    })?;
+    };
+    // Each frame is written while the next is solved, and the last beside the copy of the input.
+    let (mut frames, write_input) = (Vec::new(), album.input_writer());
+    let mut write = |result: Option<Denoised>| -> Result<()> {
+        let index = frames.len();
+        let frame = result.map(|result| album.add(index, &result, risks[index]));
+        frames.extend(frame.transpose()?);
+        Ok(())
+    };
+    let mut last = None;
+    for &rho in &weights {
+        let (next, written) = rayon::join(|| solve(rho), || write(last.take()));
+        last = Some(written.and(next)?);
+    }
+    let (written, input) = rayon::join(|| write(last), write_input);
+    written.and(input)?;
     let knots = path.knots();
     drop(path);
 
@@ -163,31 +172,4 @@ fn keep_apart(animation: Option<Animation>, folder: &Folder, names: &[String]) -
         ))),
         None => Ok(()),
     }
-}
-
-/// Hands each of `items` to `consume` on another thread, while the next is made on this one.
-/// At most two exist at a time, and an error on either side stops both.
-fn overlapped<T: Send, U: Send>(
-    items: impl Iterator<Item = Result<T>>,
-    mut consume: impl FnMut(usize, T) -> Result<U> + Send,
-) -> Result<Vec<U>> {
-    thread::scope(|scope| {
-        let (sender, receiver) = sync_channel(0);
-        let consumer = scope.spawn(move || {
-            receiver
-                .into_iter()
-                .enumerate()
-                .map(|(index, item)| consume(index, item))
-                .collect()
-        });
-        for item in items {
-            if sender.send(item?).is_err() {
-                break;
-            }
-        }
-        drop(sender);
-        consumer
-            .join()
-            .unwrap_or_else(|cause| panic::resume_unwind(cause))
-    })
 }
