@@ -1,7 +1,11 @@
 //! Which bound is met first along a tangent.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
 use super::{Tangent, Tracer};
-use crate::grid::vectorised;
+use crate::grid::{Plane, TASK_PIXELS, vectorised};
 use crate::linalg::vector::largest;
 use crate::path::lasso::edges::Run;
 
@@ -27,10 +31,16 @@ impl Tracer {
     /// Of events that are due at once, the one in the lowest slot goes first. That is Murty's rule,
     /// under which a run of ties cannot cycle.
     pub(super) fn next_event(&self, tangent: &Tangent) -> Option<(f64, Event)> {
-        let entry = vectorised(
-            #[inline(always)]
-            || self.next_entry(tangent),
-        );
+        let potential = &tangent.correlations.potential;
+        let (height, rows) = (potential.height(), TASK_PIXELS.div_ceil(potential.width()));
+        let in_band = |top: usize| {
+            vectorised(
+                #[inline(always)]
+                || self.next_entry(potential, top..height.min(top + rows)),
+            )
+        };
+        let bands = (0..height).into_par_iter().step_by(rows);
+        let entry = (bands.filter_map(in_band)).reduce_with(|a, b| if b.0 < a.0 { b } else { a });
         let (mut nearest, mut lowest) =
             entry.map_or((self.point.rho, 0), |(by, slot, _)| (by, slot));
         let mut first = entry.map(|(_, slot, sign)| Event::Enter { slot, sign });
@@ -50,12 +60,13 @@ impl Tracer {
         first.map(|event| (nearest, event))
     }
 
-    /// The ratio test of the correlations: the least distance to a bound, its slot and its sign.
+    /// The ratio test of the correlations from some `rows`, which fall by the differences of
+    /// `potential`: the least distance to a bound, its slot and its sign.
     #[inline(always)]
-    fn next_entry(&self, tangent: &Tangent) -> Option<(f64, usize, f64)> {
+    fn next_entry(&self, potential: &Plane, rows: Range<usize>) -> Option<(f64, usize, f64)> {
         let (rho, tie) = (self.point.rho, self.correlation_noise());
-        let (potential, mut nearest, mut first) = (&tangent.correlations.potential, rho, None);
-        for y in 0..potential.height() {
+        let (mut nearest, mut first) = (rho, None);
+        for y in rows {
             for Run {
                 first_slot,
                 values,
