@@ -4,6 +4,7 @@ mod choice;
 mod path;
 mod refine;
 mod settings;
+mod solver;
 mod tally;
 mod volume;
 

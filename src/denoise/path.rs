@@ -4,13 +4,12 @@ use rayon::prelude::*;
 
 use super::refine::GUIDE_SHARE;
 use super::settings::not_negative;
+use super::solver::Solver;
 use super::tally::Tally;
 use super::{Denoised, Denoiser};
 use crate::grid::{Plane, Rows};
-use crate::path::{
-    self, Estimate, Knot, Method, Monitor, PlanePath, Problem, Progress, VolumePath,
-};
-use crate::{Depth, Error, Result};
+use crate::path::{Estimate, Knot, Method, Monitor, Progress};
+use crate::{Error, Result};
 
 /// The most pixels at which the planes are solved side by side. Larger planes keep every thread
 /// busy by themselves, and take turns to save memory and cache.
@@ -25,41 +24,6 @@ pub struct Path<'a> {
     reached: f64,
     /// Each plane's solver, once it is needed.
     planes: Vec<Option<Solver<'a>>>,
-}
-
-/// The solver of one plane of a picture, or of every page of a volume.
-enum Solver<'a> {
-    Picture(Box<dyn PlanePath + 'a>),
-    Volume(Box<VolumePath<'a>>),
-    /// Only its last image is left, to save memory.
-    Released(Box<dyn Rows>),
-}
-
-impl Solver<'_> {
-    fn knots(&self) -> &[Knot] {
-        match self {
-            Self::Picture(path) => path.knots(),
-            Self::Volume(_) | Self::Released(_) => &[],
-        }
-    }
-
-    fn image(&self) -> &dyn Rows {
-        match self {
-            Self::Picture(path) => path.image(),
-            Self::Volume(path) => path.image(),
-            Self::Released(image) => &**image,
-        }
-    }
-}
-
-impl Rows for Solver<'_> {
-    fn size(&self) -> [usize; 2] {
-        self.image().size()
-    }
-
-    fn read(&self, y: usize, out: &mut [f64]) {
-        self.image().read(y, out);
-    }
 }
 
 impl<'a> Path<'a> {
@@ -172,47 +136,21 @@ impl<'a> Path<'a> {
 
         let pixels = picture.width() * picture.height() * denoiser.pages.len();
         let in_turns = pixels > SIDE_BY_SIDE;
-        let solve_plane = |(index, slot): (usize, &mut Option<Solver<'a>>), tolerance: f64| {
+        let depth = denoiser.settings.depth.unwrap_or(picture.depth());
+        let solve_plane = |index: usize, slot: &mut Option<Solver<'a>>, tolerance: f64| {
             let weigh = |rho: f64| (weights[index] * rho).min(f64::MAX);
             let listener = |progress: Progress| {
                 tally.report(index, rho.max(progress.rho / weights[index]), progress)
             };
-            let descend = |path: &mut dyn PlanePath| -> Result<Estimate> {
-                let estimate = path.descend(weigh(rho), tolerance, Monitor(&listener))?;
-                tally.finish(index, path.knots().len());
-                Ok(estimate)
-            };
-            let (estimate, solver) = match (slot.take(), denoiser.volume_problem(index)) {
-                (earlier, Some(volume)) => {
-                    let mut path = match earlier {
-                        Some(Solver::Volume(path)) => path,
-                        _ => Box::new(VolumePath::new(volume, denoiser.shown..denoiser.shown + 1)),
-                    };
-                    let estimate = descend(&mut *path)?;
-                    if !keep {
-                        path.finish();
-                    }
-                    (estimate, Solver::Volume(path))
-                }
-                (earlier, None) => {
-                    let mut path = match earlier {
-                        Some(Solver::Picture(path)) => path,
-                        _ => path::follow(Problem {
-                            start: start.map(weigh),
-                            ..denoiser.problem(index)
-                        }),
-                    };
-                    let estimate = descend(&mut *path)?;
-                    if !keep {
-                        path.finish();
-                    }
-                    // The last plane to be solved is read straight from its solver.
-                    match in_turns && !keep && index > 0 {
-                        true => (estimate, Solver::Released(denoiser.copy(path.image()))),
-                        false => (estimate, Solver::Picture(path)),
-                    }
-                }
-            };
+            // A cancelled solver is not put back.
+            let mut solver =
+                (slot.take()).unwrap_or_else(|| Solver::new(denoiser, index, start.map(weigh)));
+            let estimate = solver.descend(weigh(rho), tolerance, Monitor(&listener))?;
+            tally.finish(index, solver.knots().len());
+            if !keep {
+                // The last plane to be solved is read straight from its solver.
+                solver.finish((in_turns && index > 0).then_some(depth));
+            }
             *slot = Some(solver);
             Ok(estimate)
         };
@@ -222,7 +160,7 @@ impl<'a> Path<'a> {
             let mut spare = 0.0f64;
             let in_turn = |(index, slot)| {
                 let allowed = 1.0 + spare / (index + 1) as f64;
-                let estimate = solve_plane((index, slot), tolerance * allowed.sqrt())?;
+                let estimate = solve_plane(index, slot, tolerance * allowed.sqrt())?;
                 let used = estimate.error_bound.filter(|_| sharing > 1.0);
                 spare += 1.0 - used.map_or(1.0, |bound| (bound / tolerance).powi(2).min(allowed));
                 Ok(estimate)
@@ -232,34 +170,27 @@ impl<'a> Path<'a> {
         } else {
             let planes = self.planes.par_iter_mut().enumerate().rev();
             planes
-                .map(|plane| solve_plane(plane, tolerance))
+                .map(|(index, slot)| solve_plane(index, slot, tolerance))
                 .collect::<Result<_>>()?
         };
-
-        let squares: Option<f64> = estimates
-            .iter()
-            .map(|plane| Some(plane.error_bound?.powi(2)))
-            .sum();
-        let traced = estimates.iter().all(|plane| plane.method == Method::Knots);
-        Ok(Estimate {
-            objective: estimates.iter().map(|plane| plane.objective).sum(),
-            error_bound: squares.map(|squares| (coverage * squares).sqrt()),
-            converged: estimates.iter().all(|plane| plane.converged),
-            method: if traced {
-                Method::Knots
-            } else {
-                Method::Iterative
-            },
-        })
+        Ok(together(&estimates, coverage))
     }
 }
 
-impl Denoiser<'_> {
-    /// A copy of a plane of the result, in the least precision that its samples need.
-    fn copy(&self, image: &dyn Rows) -> Box<dyn Rows> {
-        match self.settings.depth.unwrap_or(self.picture().depth()) {
-            Depth::Eight | Depth::Sixteen => Box::new(Plane::<f32>::of_rows(image)),
-            _ => Box::new(Plane::<f64>::of_rows(image)),
-        }
+/// What is known of a picture from the `estimates` of its planes. `coverage` is the share of a
+/// plane's squared error that shows in the picture's samples.
+fn together(estimates: &[Estimate], coverage: f64) -> Estimate {
+    let square = |plane: &Estimate| Some(plane.error_bound?.powi(2));
+    let squares: Option<f64> = estimates.iter().map(square).sum();
+    let traced = estimates.iter().all(|plane| plane.method == Method::Knots);
+    Estimate {
+        objective: estimates.iter().map(|plane| plane.objective).sum(),
+        error_bound: squares.map(|squares| (coverage * squares).sqrt()),
+        converged: estimates.iter().all(|plane| plane.converged),
+        method: if traced {
+            Method::Knots
+        } else {
+            Method::Iterative
+        },
     }
 }

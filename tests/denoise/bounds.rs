@@ -41,6 +41,23 @@ fn the_bound_covers_the_distance_from_an_independent_solve() {
 }
 
 #[test]
+fn large_planes_pass_their_spare_tolerance_on_and_stay_within_the_whole() {
+    // Only the first plane has noise, so the others need none of their thirds.
+    let grey = scene(730, 720, 1, 4).values();
+    let tinted = grey.iter().flat_map(|&value| [value + 0.125, value, value]);
+    let picture = Picture::new(730, 720, 3, Vec::from_iter(tinted)).unwrap();
+    let [loose, tight] = [2e-3, 2e-4].map(|tolerance| {
+        let mut settings = settings(Model::Tv, Some(tolerance));
+        settings.chroma = Some(1.0);
+        solve(&picture, &settings, 0.3)
+    });
+    let bound = loose.error_bound.unwrap();
+    let distance = rms(&loose.picture.values(), &tight.picture.values());
+    assert!(2e-3 / 3f64.sqrt() < bound && bound <= 2e-3, "{bound}");
+    assert!(distance + tight.error_bound.unwrap() <= bound, "{distance}");
+}
+
+#[test]
 fn the_bound_of_a_colour_picture_is_over_its_rgb_samples() {
     let picture = scene(33, 21, 3, 4);
     for space in [ColorSpace::Opponent, ColorSpace::Rgb] {
