@@ -18,10 +18,12 @@ use crate::path::Loss;
 
 /// The rows that one task judges. It is fixed, so that sums do not depend on the threads.
 const BAND: usize = 32;
-/// A sample is so many rows out of every so many. No block of a codec divides the period.
-const SAMPLE: (usize, usize) = (3, 61);
-/// The fewest runs of rows that make a sample.
-const LEAST_RUNS: usize = 6;
+/// The rows in each run of a sample.
+const RUN: usize = 3;
+/// The least distance between runs. It is kept odd, so that no block of a codec divides it.
+const LEAST_PERIOD: usize = 61;
+/// The fewest runs that make a sample, and about the most that improve it.
+const RUNS: [usize; 2] = [6, 24];
 
 /// An engine's state at a weight. All is on the engines' scale.
 pub(super) struct Candidate<'a> {
@@ -42,10 +44,11 @@ impl Candidate<'_> {
 
     /// A guess of that distance from a sample of the rows, where that is far cheaper.
     pub fn estimate<N: Norm>(&self) -> Option<Distance> {
-        let (rows, period) = SAMPLE;
-        let tops = (0..self.input.height() / period).map(|run| run * period + period / 2);
-        (tops.len() >= LEAST_RUNS && self.loss.blur.is_none())
-            .then(|| self.judge::<N>(tops.map(|top| top..top + rows).collect()))
+        let height = self.input.height();
+        let period = LEAST_PERIOD.max(height / RUNS[1]) | 1;
+        let tops = (0..height / period).map(|run| run * period + period / 2);
+        (tops.len() >= RUNS[0] && self.loss.blur.is_none())
+            .then(|| self.judge::<N>(tops.map(|top| top..top + RUN).collect()))
     }
 
     /// The distance, if all rows are like those of `bands`.

@@ -6,11 +6,16 @@ mod oracle;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
+use super::certificate::Candidate;
 use super::descent::Descent;
+use super::input::Input;
 use super::norm::{Anisotropic, Isotropic, Norm};
+use super::plan::Attempt;
 use super::plan::Kind::{self, Chains, Deconvolution, PrimalDual, Sor, Spectral};
 use super::plan::Precision::{self, Double, Single};
-use crate::grid::Plane;
+use super::run::Run;
+use super::witness::Witness;
+use crate::grid::{Plane, Rows};
 use crate::path::{Loss, Model, Monitor, PlanePath, Problem};
 use crate::picture::{ColorSpace, Observed};
 use crate::{Kernel, Noise, Picture, Settings};
@@ -19,40 +24,51 @@ use crate::{Kernel, Noise, Picture, Settings};
 const WIDTH: usize = 19;
 /// More than one band of the wavefront, and several of the certificate.
 const HEIGHT: usize = 140;
+/// Enough rows for a sample of them.
+const TALL: usize = 380;
 /// How far the interior-point solver itself may be from the minimiser.
 const ORACLE_ERROR: f64 = 2e-6;
 
 /// A noisy slope with a step. The share `missing` of it is NaN.
-fn scene(missing: f64) -> Picture {
+fn scene(height: usize, missing: f64) -> Picture {
     let mut random = Pcg64::seed_from_u64(5);
-    let plane = Plane::from_fn(WIDTH, HEIGHT, |x, y| match random.random_bool(missing) {
+    let plane = Plane::from_fn(WIDTH, height, |x, y| match random.random_bool(missing) {
         true => f64::NAN,
-        false => 0.3 * (y as f64 / HEIGHT as f64 + f64::from(y > 60 + x) + random.random::<f64>()),
+        false => 0.3 * (y as f64 / height as f64 + f64::from(y > 60 + x) + random.random::<f64>()),
     });
-    Picture::new(WIDTH, HEIGHT, 1, plane.values().to_vec()).unwrap()
+    Picture::new(WIDTH, height, 1, plane.values().to_vec()).unwrap()
+}
+
+fn descent<'a, N: Norm>(observed: &'a Observed, model: Model) -> Descent<'a, N> {
+    Descent::new(Problem {
+        holes: observed.holes().cloned(),
+        ..Problem::new(observed.rows(ColorSpace::Rgb, 0), model, Loss::default())
+    })
+}
+
+/// The RMS distance of `image` from `exact`, over the pixels that `picture` has.
+fn error(picture: &Picture, image: &dyn Rows, exact: &[f64]) -> f64 {
+    let (input, image): (_, Plane) = (picture.values(), Plane::of_rows(image));
+    let data = (0..input.len()).filter(|&pixel| !input[pixel].is_nan());
+    let squares: Vec<_> = data
+        .map(|pixel| (image.values()[pixel] - exact[pixel]).powi(2))
+        .collect();
+    (squares.iter().sum::<f64>() / squares.len() as f64).sqrt()
 }
 
 /// Solves at `rho` to each tolerance, and checks the bound and the engine that ended the solve.
 fn check<N: Norm>(model: Model, rho: f64, solves: &[(f64, Kind, Precision)]) {
-    for picture in [0.0, 0.1].map(scene) {
+    for picture in [0.0, 0.1].map(|missing| scene(HEIGHT, missing)) {
         let settings = Settings {
             model,
             ..Settings::default()
         };
         let (exact, _) = oracle::minimise(&picture, &settings, rho);
-        let (input, observed) = (picture.values(), Observed::new(&picture, None));
+        let observed = Observed::new(&picture, None);
         for &(tolerance, kind, precision) in solves {
-            let mut descent = Descent::<N>::new(Problem {
-                holes: observed.holes().cloned(),
-                ..Problem::new(observed.rows(ColorSpace::Rgb, 0), model, Loss::default())
-            });
+            let mut descent = descent::<N>(&observed, model);
             let estimate = descent.descend(rho, tolerance, Monitor::SILENT).unwrap();
-            let image: Plane = Plane::of_rows(descent.image());
-            let data = (0..input.len()).filter(|&pixel| !input[pixel].is_nan());
-            let squares: Vec<_> = data
-                .map(|pixel| (image.values()[pixel] - exact[pixel]).powi(2))
-                .collect();
-            let error = (squares.iter().sum::<f64>() / squares.len() as f64).sqrt();
+            let error = error(&picture, descent.image(), &exact);
             let (bound, attempt) = (
                 estimate.error_bound.unwrap(),
                 descent.last_attempt().unwrap(),
@@ -92,6 +108,61 @@ fn the_bound_covers_the_error_of_the_chains() {
             rho,
             &[(2e-3, Chains, Single), (1e-6, Chains, Double)],
         );
+    }
+}
+
+#[test]
+fn the_bound_covers_the_error_along_a_path_that_is_checked_by_samples() {
+    let frames = [
+        (3.0, Chains),
+        (0.4, Chains),
+        (0.32, Chains),
+        (0.25, Chains),
+        (0.02, Sor),
+        (0.016, Sor),
+    ];
+    for picture in [0.0, 0.1].map(|missing| scene(TALL, missing)) {
+        let observed = Observed::new(&picture, None);
+        let mut descent = descent::<Anisotropic>(&observed, Model::Tv);
+        for (rho, kind) in frames {
+            let estimate = descent.descend(rho, 1e-3, Monitor::SILENT).unwrap();
+            let (exact, _) = oracle::minimise(&picture, &Settings::default(), rho);
+            let (error, bound) = (
+                error(&picture, descent.image(), &exact),
+                estimate.error_bound.unwrap(),
+            );
+            assert_eq!(descent.last_attempt().unwrap().kind, kind, "{rho}");
+            assert!(
+                error <= bound + ORACLE_ERROR && bound <= 1e-3,
+                "{rho}: {error} > {bound}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_sample_of_the_rows_foretells_the_certificate() {
+    let mut random = Pcg64::seed_from_u64(7);
+    let noise: Plane = Plane::from_fn(300, TALL, |_, _| random.random());
+    let (input, loss) = (
+        Input::new(Box::new(noise), None, Noise::Gaussian),
+        Loss::default(),
+    );
+    for kind in [Sor, Chains, PrimalDual] {
+        let mut run = Run::start::<Anisotropic>(Attempt::single(kind, 1e-3), &input, &loss);
+        run.engine.set_weight(0.2);
+        run.engine.plan(8);
+        run.engine.advance(8);
+        let candidate = Candidate {
+            input: &input,
+            loss: &loss,
+            engine: &*run.engine,
+            rho: 0.2,
+            witness: Witness::new(kind == Chains, None, 1e-3),
+        };
+        let estimate = candidate.estimate::<Anisotropic>().unwrap();
+        let ratio = estimate.total / candidate.distance::<Anisotropic>().total;
+        assert!((ratio - 1.0).abs() < 0.1, "{kind:?}: {ratio}");
     }
 }
 

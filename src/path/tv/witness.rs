@@ -150,3 +150,27 @@ impl Terraces {
         counts
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn witness(image: &[f64]) -> Vec<f64> {
+        let [mut out, mut scratch] = [(); 2].map(|()| vec![0.0; image.len()]);
+        Witness::new(true, None, 1e-3).of_row(image, &mut out, &mut scratch);
+        out
+    }
+
+    #[test]
+    fn the_medians_remove_ripples_but_keep_steps_and_thin_lines() {
+        let clean = Vec::from_iter((0..40).map(|x| f64::from(x >= 20) + 1e-3 * f64::from(x == 30)));
+        let mut rippled = clean.clone();
+        for (x, ripple) in [(5, 1e-4), (6, 1e-4), (12, -2e-4), (25, 1e-5)] {
+            rippled[x] += ripple;
+        }
+        assert_eq!(witness(&rippled), clean);
+        for length in 1..8 {
+            assert_eq!(witness(&clean[17..][..length]), clean[17..][..length]);
+        }
+    }
+}
