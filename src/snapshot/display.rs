@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
+use crate::grid::vectorised;
 use crate::{Depth, Picture, Result, Samples};
 
 /// The longest side of a preview, which a browser decodes between two steps of a slider.
@@ -132,9 +133,15 @@ fn box_means(samples: &[u8], width: usize, channels: usize, factor: usize) -> Ve
     let row = width * channels;
     let of_band = |band: &[u8]| {
         let mut sums = vec![0_u32; row];
-        for line in band.chunks_exact(row) {
-            (sums.iter_mut().zip(line)).for_each(|(sum, &sample)| *sum += u32::from(sample));
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for line in band.chunks_exact(row) {
+                    (sums.iter_mut().zip(line))
+                        .for_each(|(sum, &sample)| *sum += u32::from(sample));
+                }
+            },
+        );
         match channels {
             1 => cell_means::<1>(&sums, factor, band.len() / row),
             _ => cell_means::<3>(&sums, factor, band.len() / row),
@@ -147,11 +154,11 @@ fn box_means(samples: &[u8], width: usize, channels: usize, factor: usize) -> Ve
 /// The means of cells that are `factor` pixels wide, from the `sums` of so many `rows`.
 fn cell_means<const CHANNELS: usize>(sums: &[u32], factor: usize, rows: usize) -> Vec<u8> {
     let of_cell = |cell: &[[u32; CHANNELS]]| {
-        let mut totals = [0.0; CHANNELS];
+        let (mut totals, share) = ([0; CHANNELS], ((cell.len() * rows) as f32).recip());
         for pixel in cell {
-            (totals.iter_mut().zip(pixel)).for_each(|(total, &sum)| *total += f64::from(sum));
+            (totals.iter_mut().zip(pixel)).for_each(|(total, &sum)| *total += i64::from(sum));
         }
-        totals.map(|total| (total / (cell.len() * rows) as f64 + 0.5) as u8)
+        totals.map(|total| (share * total as f32 + 0.5) as u8)
     };
     let means: Vec<_> = sums.as_chunks().0.chunks(factor).map(of_cell).collect();
     means.into_flattened()
