@@ -6,6 +6,7 @@ pub(crate) mod factor;
 pub(crate) mod holes;
 pub(crate) mod lanes;
 mod laplacian;
+mod memory;
 mod plane;
 mod real;
 mod rows;
@@ -14,6 +15,7 @@ pub(crate) mod vector;
 
 pub(crate) use crate::linalg::vectorised;
 pub(crate) use laplacian::{InverseLaplacian, laplacian_row};
+pub(crate) use memory::{prefetch, touch};
 pub(crate) use plane::{CACHE_LINE, Plane, TASK_PIXELS, map_rows};
 pub(crate) use real::{Real, convert};
 pub(crate) use rows::Rows;

@@ -10,7 +10,7 @@
 use std::array::from_fn;
 
 use super::cosine::eigenvalues;
-use super::{Real, vectorised};
+use super::{Real, prefetch, vectorised};
 
 /// The rows in a band. Those of a photo then fill half of a 1 MB cache. It is fixed, so that the
 /// threads change no result.
@@ -136,6 +136,8 @@ impl<T: Real> Factor<T> {
             let (decay, gain) = (run::<T, N>(&self.decay, x), run::<T, N>(&self.gain, x));
             let (mut down, mut up) = (run(carries, x), run::<T, N>(carries, width + x));
             for row in band.chunks_exact_mut(width) {
+                // The processor cannot foresee so many streams.
+                prefetch(row.as_ptr().wrapping_add(x + 2 * N).cast::<[T; N]>());
                 recur(&mut down, decay, run(row, x));
                 row[x..][..N].copy_from_slice(&down);
             }
@@ -162,10 +164,10 @@ fn run<T: Real, const N: usize>(values: &[T], x: usize) -> [T; N] {
     run
 }
 
-/// `state = row + z · state`.
+/// `state = row + z · state`, in an order that copies the row exactly where `z` is 0.
 #[inline(always)]
 fn recur<T: Real, const N: usize>(state: &mut [T; N], decay: [T; N], row: [T; N]) {
     for lane in 0..N {
-        state[lane] = (row[lane] + state[lane]) - decay[lane] * state[lane];
+        state[lane] = row[lane] + (state[lane] - decay[lane] * state[lane]);
     }
 }

@@ -24,7 +24,7 @@ impl<T: Real> Edges<T> {
     /// Zeros, for a plane of this size.
     pub fn zeros(width: usize, height: usize) -> Self {
         Self {
-            slots: Plane::filled(2 * width, height, T::zero()),
+            slots: Plane::zeros(2 * width, height),
         }
     }
 

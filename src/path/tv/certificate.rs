@@ -9,9 +9,9 @@ use rayon::prelude::*;
 use super::engine::Engine;
 use super::input::Input;
 use super::marks::{mark, mark_missing};
-use super::norm::Norm;
+use super::norm::{Norm, within};
 use super::optimality::{Distance, Measure, Row, Sums, measure_slack};
-use super::result::{Projection, Restored};
+use super::result::{Projection, Restored, Totals};
 use super::witness::Witness;
 use crate::grid::{Plane, vectorised};
 use crate::path::Loss;
@@ -35,24 +35,35 @@ pub(super) struct Candidate<'a> {
     pub witness: Witness,
 }
 
+/// What a check finds.
+#[derive(Clone, Copy)]
+pub(super) struct Verdict {
+    pub distance: Distance,
+    pub totals: Option<Totals>,
+}
+
 impl Candidate<'_> {
-    pub fn distance<N: Norm>(&self) -> Distance {
+    pub fn verdict<N: Norm>(&self) -> Verdict {
         let height = self.input.height();
         let bands = (0..height).step_by(BAND);
         self.judge::<N>(bands.map(|top| top..height.min(top + BAND)).collect())
     }
 
-    /// A guess of that distance from a sample of the rows, where that is far cheaper.
+    /// A guess of the distance from a sample of the rows, where that is far cheaper.
     pub fn estimate<N: Norm>(&self) -> Option<Distance> {
         let height = self.input.height();
         let period = LEAST_PERIOD.max(height / RUNS[1]) | 1;
         let tops = (0..height / period).map(|run| run * period + period / 2);
-        (tops.len() >= RUNS[0] && self.loss.blur.is_none())
-            .then(|| self.judge::<N>(tops.map(|top| top..top + RUN).collect()))
+        let runs: Vec<_> = tops.map(|top| top..top + RUN).collect();
+        (runs.len() >= RUNS[0] && self.loss.blur.is_none()).then(|| self.judge::<N>(runs).distance)
     }
 
-    /// The distance, if all rows are like those of `bands`.
-    fn judge<N: Norm>(&self, bands: Vec<Range<usize>>) -> Distance {
+    fn takes_totals(&self) -> bool {
+        self.loss.is_squared_distance() && self.input.holes.is_none()
+    }
+
+    /// The totals of `bands`, and the distance if all rows are like theirs.
+    fn judge<N: Norm>(&self, bands: Vec<Range<usize>>) -> Verdict {
         let Self { input, loss, .. } = *self;
         let measure = Measure {
             scale: &input.scale,
@@ -76,9 +87,12 @@ impl Candidate<'_> {
             )
         };
         let sums: Vec<_> = bands.par_iter().map(sum_band).collect();
-        let sums = sums.into_iter().fold(Sums::default(), Sums::join);
+        let (sums, totals) = (sums.into_iter()).fold(Default::default(), join);
         let judged: usize = bands.iter().map(Range::len).sum();
-        measure.distance(sums.times(input.height() as f64 / judged as f64), 0.0)
+        Verdict {
+            distance: measure.distance(sums.times(input.height() as f64 / judged as f64), 0.0),
+            totals: self.takes_totals().then_some(totals),
+        }
     }
 
     #[inline(always)]
@@ -87,14 +101,14 @@ impl Candidate<'_> {
         band: &Range<usize>,
         measure: Measure,
         gradient: Option<&Plane>,
-    ) -> Sums {
+    ) -> (Sums, Totals) {
         let width = self.input.width();
         let [mut row, mut below] = [(); 2].map(|()| Pixels::new(width));
         let [mut data, mut inflow, mut slack] = [(); 3].map(|()| vec![0.0; width]);
         let [mut down, mut from_above] = [(); 2].map(|()| vec![0.0; width]);
         // It begins with the flow 0 into the first pixel.
         let mut across = vec![0.0; width + 1];
-        let (mut sums, mut scratch) = (Sums::default(), vec![0.0; 2 * width]);
+        let (mut sums, mut scratch) = (Default::default(), vec![0.0; 2 * width]);
 
         // The row above the band is read only for its flow downwards.
         let first = band.start.saturating_sub(1);
@@ -122,6 +136,12 @@ impl Candidate<'_> {
                     mark(&mut data, self.input.roles(y));
                 }
             }
+            let totals = match self.takes_totals() {
+                true => {
+                    Totals::of_row::<N>([&row.image, &below.image, &data], &mut scratch[..width])
+                }
+                false => Totals::default(),
+            };
             let row = Row {
                 image: &row.image,
                 witness: &row.witness,
@@ -129,10 +149,14 @@ impl Candidate<'_> {
                 inflow: &inflow,
                 slack: &slack,
             };
-            sums = sums.join(measure.sum_row(&row, &mut scratch));
+            sums = join(sums, (measure.sum_row(&row, &mut scratch), totals));
         }
         sums
     }
+}
+
+fn join(a: (Sums, Totals), b: (Sums, Totals)) -> (Sums, Totals) {
+    (a.0.join(b.0), a.1.join(b.1))
 }
 
 /// A row of the engine's image.
@@ -150,14 +174,22 @@ impl Pixels {
         }
     }
 
-    /// Reads row `y`, which may be the one beyond the border.
+    /// Reads row `y`. Beyond the border, that is the last row again, and has no witness.
     #[inline(always)]
     fn read(&mut self, candidate: &Candidate, y: usize, scratch: &mut [f64]) {
-        let witness = &mut self.witness[..self.image.len()];
-        if y == candidate.input.height() {
+        let Input { scale, .. } = candidate.input;
+        let (witness, last) = (
+            &mut self.witness[..self.image.len()],
+            candidate.input.height() - 1,
+        );
+        candidate.engine.image(y.min(last), &mut self.image);
+        if candidate.takes_totals() {
+            let range = scale.range().map(|end| scale.apply(end));
+            (self.image.iter_mut()).for_each(|value| *value = within(*value, range));
+        }
+        if y > last {
             return witness.fill(f64::NAN);
         }
-        candidate.engine.image(y, &mut self.image);
         candidate.witness.of_row(&self.image, witness, scratch);
         mark_missing(witness, candidate.input.roles(y));
     }

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::certificate::Candidate;
+use super::certificate::{Candidate, Verdict};
 use super::input::Input;
 use super::norm::{Anisotropic, Isotropic, Norm};
 use super::optimality::Distance;
@@ -51,24 +51,12 @@ enum Point {
 impl<N: Norm> PlanePath for Descent<'_, N> {
     fn descend(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<Estimate> {
         // Inside the pool, so that the many short parallel loops need not wake this thread.
-        rayon::scope(|_| {
-            let (distance, converged) = match self.closed_form(rho) {
-                Some(point) => {
-                    self.point = point;
-                    (0.0, true)
-                }
-                None => self.solve(rho, tolerance, monitor)?,
-            };
-            let page = Page {
-                image: self,
-                holes: self.input.holes.as_deref(),
-            };
-            Ok(Estimate {
-                objective: page.objective::<N>(&*self.input.observed, &self.loss, rho, None),
-                error_bound: self.loss.proves_distance().then_some(distance),
-                converged,
-                method: Method::Iterative,
-            })
+        rayon::scope(|_| match self.closed_form(rho) {
+            Some(point) => {
+                self.point = point;
+                Ok(self.report(self.objective(rho), 0.0, true))
+            }
+            None => self.solve(rho, tolerance, monitor),
         })
     }
 
@@ -150,8 +138,7 @@ impl<'a, N: Norm> Descent<'a, N> {
         (rho >= top.rho_max).then_some(Point::Blank(top.level))
     }
 
-    /// Gives the distance from the minimiser that was reached, and whether the solve is done.
-    fn solve(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<(f64, bool)> {
+    fn solve(&mut self, rho: f64, tolerance: f64, monitor: Monitor) -> Result<Estimate> {
         let last = self.last_attempt().map(|attempt| attempt.kind);
         let (input, loss, scale) = (&self.input, &self.loss, self.input.scale);
         let (weight, goal) = (scale.weight(rho), tolerance / scale.unit);
@@ -164,21 +151,45 @@ impl<'a, N: Norm> Descent<'a, N> {
             Point::Solved(run, _) => run,
             _ => Run::start::<N>(attempts[0], input, loss),
         };
-        let mut distance = Distance::UNKNOWN;
+        let (mut distance, mut totals) = (Distance::UNKNOWN, None);
         for attempt in attempts {
             run.enter::<N>(attempt, weight, input, loss);
-            distance = self.iterate(&mut run, &|done| monitor.report(rho, 0, done))?;
+            Verdict { distance, totals } =
+                self.iterate(&mut run, &|done| monitor.report(rho, 0, done))?;
             if distance.towards(goal) <= goal {
                 break;
             }
         }
-        let projection = Projection::of(input, loss, &*run.engine);
+        let (projection, objective) = totals.and_then(|totals| totals.result(&scale, rho)).unzip();
+        let projection = projection.unwrap_or_else(|| Projection::of(input, loss, &*run.engine));
         self.point = Point::Solved(run, projection);
-        Ok((scale.unit * distance.total, distance.towards(goal) <= goal))
+        let objective = objective.unwrap_or_else(|| self.objective(rho));
+        Ok(self.report(
+            objective,
+            scale.unit * distance.total,
+            distance.towards(goal) <= goal,
+        ))
     }
 
-    /// Runs one attempt, and returns the distance that it reached.
-    fn iterate(&self, run: &mut Run, report: &dyn Fn(f64) -> Result<()>) -> Result<Distance> {
+    fn objective(&self, rho: f64) -> f64 {
+        let page = Page {
+            image: self,
+            holes: self.input.holes.as_deref(),
+        };
+        page.objective::<N>(&*self.input.observed, &self.loss, rho, None)
+    }
+
+    fn report(&self, objective: f64, distance: f64, converged: bool) -> Estimate {
+        Estimate {
+            objective,
+            error_bound: self.loss.proves_distance().then_some(distance),
+            converged,
+            method: Method::Iterative,
+        }
+    }
+
+    /// Runs one attempt, and returns its last check.
+    fn iterate(&self, run: &mut Run, report: &dyn Fn(f64) -> Result<()>) -> Result<Verdict> {
         let (mut stopping, goal) = (Stopping::new(run.attempt, run.steps), run.attempt.goal);
         loop {
             run.engine.plan(stopping.steps_to_check());
@@ -186,16 +197,20 @@ impl<'a, N: Norm> Descent<'a, N> {
             let candidate = self.candidate(run, stopping.is_early());
             // An estimate can spare a certificate, but never stands in for one.
             let estimate = stopping.is_early().then(|| candidate.estimate::<N>());
-            let missed = estimate
-                .flatten()
-                .filter(|guess| guess.towards(goal) > goal);
-            let distance = missed.unwrap_or_else(|| candidate.distance::<N>());
-            if missed.is_some() {
-                stopping.schedule(distance.towards(goal), true);
-            } else if !stopping.goes_on(distance.towards(goal)) {
-                run.steps = stopping.needed(distance.towards(goal));
-                return Ok(distance);
-            }
+            let distance = match estimate.flatten() {
+                Some(missed) if missed.towards(goal) > goal => {
+                    stopping.schedule(missed.towards(goal), true);
+                    missed
+                }
+                _ => {
+                    let verdict @ Verdict { distance, .. } = candidate.verdict::<N>();
+                    if !stopping.goes_on(distance.towards(goal)) {
+                        run.steps = stopping.needed(distance.towards(goal));
+                        return Ok(verdict);
+                    }
+                    distance
+                }
+            };
             if let Some(share) = distance.residual_share {
                 run.engine.rebalance(share);
             }

@@ -4,8 +4,6 @@
 //! is the dual variable. An engine promises nothing about either: they are judged from outside,
 //! row by row and in double precision, so each is free to lay them out as suits its speed.
 
-use crate::grid::Real;
-
 pub(super) trait Engine: Send + Sync {
     /// Turns to a new weight, from the point reached so far.
     fn set_weight(&mut self, rho: f64);
@@ -32,10 +30,4 @@ pub(super) trait Engine: Send + Sync {
 
     /// Takes over row `y` from another engine.
     fn adopt(&mut self, y: usize, image: &[f64], across: &[f64], down: &[f64]);
-}
-
-/// Writes the zeros of fresh memory. A page that is read first is mapped twice, and the second
-/// time interrupts every other thread.
-pub(super) fn touch<T: Real>(fresh: &mut [T]) {
-    std::hint::black_box(fresh).fill(T::zero());
 }

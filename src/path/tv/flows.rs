@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::engine::touch;
 use super::input::Input;
 use super::marks::{difference, shown};
 use super::norm::Norm;
@@ -28,9 +27,7 @@ pub(super) struct Flows<T, N> {
 
 /// A plane of zeros in the size of `input`.
 pub(super) fn zeros<T: Real>(input: &Input) -> Plane<T> {
-    let mut plane = Plane::filled(input.width(), input.height(), T::zero());
-    touch(plane.values_mut());
-    plane
+    Plane::zeros(input.width(), input.height())
 }
 
 impl<T: Real, N: Norm> Flows<T, N> {

@@ -19,10 +19,12 @@ const STEPS_PER_WEIGHT: f64 = 1300.0;
 const CHAINS_BEAT_SOR: f64 = 100.0;
 /// The same if the chains solved the last weight, since they then start warm and SOR does not.
 const WARM_CHAINS_BEAT_SOR: f64 = 70.0;
-/// The share of those steps that SOR takes in sweeps, at the least.
-const SWEEPS_PER_STEP: f64 = 0.3;
 /// Those from which the spectral engine is quicker, at the default tolerance.
 const SPECTRAL_BEATS_PRIMAL_DUAL: f64 = 4500.0;
+/// The fewest sweeps that a photo takes from a cold start, for each predicted step.
+const SWEEPS_PER_STEP: f64 = 0.3;
+/// The fewest steps of the chains that it takes.
+const FIRST_CHAINS_ROUND: usize = 5;
 /// The sweeps after which SOR hands over, because its flat regions are far wider than a photo's.
 const MAX_SOR_STEPS: usize = 512;
 /// The steps that a local method is given for a loss that is not quadratic, before the spectral
@@ -124,15 +126,15 @@ impl Attempt {
             goal,
             max_steps: MAX_INTERVALS * kind.interval(),
             patience: patience * kind.interval(),
-            first_round: if kind == Kind::Chains {
-                5
-            } else {
-                kind.interval()
+            first_round: match kind {
+                Kind::Chains => FIRST_CHAINS_ROUND,
+                _ => kind.interval(),
             },
         }
     }
 
-    /// The step of the first check, if the last weight needed `before`, or 0 if there was none.
+    /// The step of the first check, if the last weight needed `before` steps, or 0 if there was none.
+    /// It is somewhat short of those, since a check costs less than steps that were not needed.
     pub fn first_check(&self, before: usize) -> usize {
         let (guess, least, most) = match self.kind {
             _ if before == 0 => return self.first_round,

@@ -10,6 +10,7 @@ use super::scale::Scale;
 use crate::grid::holes::{Holes, Role};
 use crate::grid::lanes::sum;
 use crate::grid::{Plane, Rows, map_rows, vectorised};
+use crate::linalg::vector::dot;
 use crate::path::Loss;
 use crate::path::loss::{Term, with_term};
 
@@ -87,6 +88,49 @@ impl Projection {
             projection.shift += lack;
         }
         projection
+    }
+}
+
+/// Sums over an engine's image, for the squared distance on a whole plane. The certificate takes
+/// them as it goes, which nearly always spares a pass for the projection and one for the objective.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Totals {
+    loss: f64,
+    variation: f64,
+    excess: f64,
+}
+
+impl Totals {
+    /// Those of the row `here`, which is within the input's range. `terms` is overwritten.
+    #[inline(always)]
+    pub fn of_row<N: Norm>([here, under, observed]: [&[f64]; 3], terms: &mut [f64]) -> Self {
+        for (term, (u, w)) in terms.iter_mut().zip(here.iter().zip(observed)) {
+            *term = u - w;
+        }
+        Self {
+            excess: sum(terms),
+            loss: 0.5 * dot(terms, terms),
+            variation: variation::<N>([here, under, here], 0.0, terms),
+        }
+    }
+
+    pub fn join(self, other: Self) -> Self {
+        Self {
+            loss: self.loss + other.loss,
+            variation: self.variation + other.variation,
+            excess: self.excess + other.excess,
+        }
+    }
+
+    /// The image's projection and its objective at `rho`, unless it needs a shift.
+    pub fn result(self, scale: &Scale, rho: f64) -> Option<(Projection, f64)> {
+        let projection = Projection {
+            shift: 0.0,
+            range: scale.range(),
+        };
+        let objective = scale.unit * (scale.unit * self.loss + rho * self.variation);
+        (self.excess.abs() <= NEGLIGIBLE_SHIFT * scale.summary.pixels as f64)
+            .then_some((projection, objective))
     }
 }
 

@@ -14,17 +14,18 @@
 use rayon::prelude::*;
 
 use super::aligned::Aligned;
-use super::engine::{Engine, touch};
+use super::engine::Engine;
 use super::input::Input;
 use super::marks::difference;
 use super::norm::within;
 use super::wavefront::{self, Stencil};
 use crate::grid::holes::Role;
 use crate::grid::lanes::LANES;
-use crate::grid::vectorised;
+use crate::grid::{touch, vectorised};
 
-/// The sweeps in one pass over the plane. Its rows of a photo then fit in a cache of 512 kB.
-const DEPTH: usize = 8;
+/// The most updates in one pass over the plane: eight sweeps, and a change of weight. Its rows of a
+/// photo then fit in a cache of 512 kB.
+const DEPTH: usize = 9;
 /// The rows that one task takes through a pass.
 const BAND: usize = 64;
 
@@ -41,6 +42,8 @@ fn relaxation(sweep: usize, round: usize, total: usize) -> f32 {
 pub(super) struct Sor {
     width: usize,
     rho: f32,
+    /// The weight that the flows are at, until the next pass scales them.
+    bound: f32,
     /// The sweeps taken at this weight.
     sweeps: usize,
     /// Their number at the last check, and at the next.
@@ -134,6 +137,7 @@ impl Sor {
         Self {
             width,
             rho: 0.0,
+            bound: 0.0,
             sweeps: 0,
             round: [0; 2],
             rows,
@@ -158,19 +162,11 @@ impl Sor {
 
 impl Engine for Sor {
     fn set_weight(&mut self, rho: f64) {
-        let rho = rho as f32;
-        if self.rho > 0.0 {
-            self.sweep(&[Update {
-                kept: rho / self.rho,
-                share: 0.0,
-                rho,
-            }]);
-        }
-        (self.rho, self.sweeps) = (rho, 0);
+        (self.rho, self.sweeps) = (rho as f32, 0);
     }
 
     fn rho(&self) -> f64 {
-        self.rho.into()
+        self.bound.into()
     }
 
     fn plan(&mut self, steps: usize) {
@@ -184,8 +180,15 @@ impl Engine for Sor {
             share: 0.5 * relaxation(sweep - start, end - start, end),
             rho: self.rho,
         };
-        let updates: Vec<_> = (self.sweeps..self.sweeps + steps).map(update).collect();
+        let rescale = (self.bound > 0.0 && self.bound != self.rho).then(|| Update {
+            kept: self.rho / self.bound,
+            share: 0.0,
+            rho: self.rho,
+        });
+        let sweeps = (self.sweeps..self.sweeps + steps).map(update);
+        let updates: Vec<_> = rescale.into_iter().chain(sweeps).collect();
         updates.chunks(DEPTH).for_each(|pass| self.sweep(pass));
+        self.bound = self.rho;
         self.sweeps += steps;
     }
 
@@ -204,6 +207,7 @@ impl Engine for Sor {
 
     /// Only the flow is taken, because the image follows from it.
     fn adopt(&mut self, y: usize, _: &[f64], across: &[f64], down: &[f64]) {
+        self.bound = self.rho;
         let (width, stride) = (self.width, 3 * part(self.width));
         let (row, below) = self.rows.as_flattened_mut()[y * stride..].split_at_mut(stride);
         let row = Row::of(row);

@@ -1,8 +1,8 @@
 //! When to check an engine's distance from the minimiser, and when to give up on it.
 //!
 //! A certificate costs as much as two steps of the chains or ten primal-dual steps, and an estimate
-//! from a sample a tenth of that. The distance falls like a power of the steps, so each
-//! check predicts the step at which the goal will be met.
+//! from a sample a tenth of that or less. The distance falls like a power of the steps, so each check
+//! predicts the step at which the goal will be met.
 
 use super::plan::Attempt;
 use crate::Result;

@@ -19,14 +19,13 @@ mod strips;
 
 use rayon::prelude::*;
 
-use super::engine::{Engine, touch};
+use super::engine::Engine;
 use super::input::Input;
 use crate::grid::convert;
 use crate::grid::holes::Role;
 use crate::grid::lanes::{LANES, Lanes};
 use crate::grid::vector::Lanewise;
-use crate::grid::{Plane, Real, vectorised};
-use prefetch::prefetch;
+use crate::grid::{Plane, Real, prefetch, touch, vectorised};
 use step::Blend;
 use strips::Strips;
 

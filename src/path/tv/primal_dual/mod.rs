@@ -12,14 +12,14 @@ use std::marker::PhantomData;
 use rayon::prelude::*;
 
 use super::aligned::Aligned;
-use super::engine::{Engine, touch};
+use super::engine::Engine;
 use super::input::Input;
 use super::marks::mark;
 use super::norm::Norm;
 use super::wavefront;
-use crate::grid::Real;
 use crate::grid::convert;
 use crate::grid::lanes::LANES;
+use crate::grid::{Real, touch};
 use crate::path::Noise;
 use stencil::{Pass, Row};
 use step::Steps;
