@@ -113,12 +113,12 @@ def rows() -> Iterator[list[str]]:
             f"{a.wall_seconds / b.wall_seconds:.1f}×" for a, b in zip(whole, tenth, strict=True)
         ]
         yield ["The same, over its tenth", growth[0], "", growth[1], "", "", "at most 11×"]
-        yield row(f"`path`, {name}", "2×, 800 MB", race("path", photo))
-        lasso = race("denoise", photo, "--model lasso")
+        yield row(f"`path`, {name}", "2×, 800 MB", race("path", photo, repeats=2))
+        lasso = race("denoise", photo, "--model lasso", repeats=2)
         yield row(f"`denoise --model lasso`, {name}", "2.5×, 700 MB", lasso)
 
     colour = with_noise(read(CORPUS / "kodak24" / "kodim21.png"), SIGMA)
-    knots = race("path", write("photos-768.png", colour), "--model lasso")
+    knots = race("path", write("photos-768.png", colour), "--model lasso", repeats=3)
     yield row("`path --model lasso`, 768×512", "2.5×", knots)
     grey = with_noise(read(CORPUS / "kodak24" / "kodim19.png")[128:640].mean(axis=2), SIGMA)
     for command in ("denoise", "path"):
@@ -127,7 +127,7 @@ def rows() -> Iterator[list[str]]:
 
     counts = f"--noise poisson --blur gaussian:{BLUR}"
     for rho in (0.1, 0.01):
-        yield row(f"Stars, ρ {rho}", "5×", race("denoise", stars(), f"{counts} --rho {rho}", 3))
+        yield row(f"Stars, ρ {rho}", "5×", race("denoise", stars(), f"{counts} --rho {rho}", 7))
     chosen = run(PROGRAM, "denoise", stars(), counts)
     yield ["Stars, choosing ρ", *figures(chosen), "", "", "", "converges"]
 

@@ -171,8 +171,10 @@ pub(super) fn attempts<N: Norm>(
         } else {
             CHAINS_BEAT_SOR
         };
+        // Scattered missing pixels leave this share of the differences, and regions that settle sooner.
+        let kept = (input.data() as f64 / input.pixels as f64).powi(2);
         let sor = Attempt {
-            first_round: ((SWEEPS_PER_STEP * steps) as usize).max(4),
+            first_round: ((SWEEPS_PER_STEP * kept * steps) as usize).max(4),
             ..single(Sor).at_most(MAX_SOR_STEPS)
         };
         let attempts = [
