@@ -30,12 +30,11 @@ impl<'a, T: Real> Extended<'a, T> {
         }
     }
 
-    /// Room for a row that is continued to this `length`.
-    pub fn line(self, length: usize) -> Line<T> {
+    /// How a row is continued to this `length`.
+    pub fn margins(self, length: usize) -> Margins {
         let (left, width) = (self.left, self.plane.width());
         let beyond = (0..left).chain(left + width..length);
-        Line {
-            values: vec![T::zero(); length],
+        Margins {
             middle: left..left + width,
             images: match self.border {
                 Border::Mirror => beyond.map(|x| (x, left + mirror(x, left, width))).collect(),
@@ -46,33 +45,30 @@ impl<'a, T: Real> Extended<'a, T> {
 
     /// A copy of a rectangle that begins at row `top`.
     pub fn block(self, top: usize, [width, height]: [usize; 2]) -> Plane<T> {
-        let (mut block, mut line) = (Plane::filled(width, height, T::zero()), self.line(width));
+        let (mut block, margins) = (Plane::filled(width, height, T::zero()), self.margins(width));
         for (y, out) in (top..).zip(block.rows_mut()) {
             if let Some(row) = self.row(y) {
-                out.copy_from_slice(line.fill(|middle| middle.copy_from_slice(row)));
+                margins.fill(out, |middle| middle.copy_from_slice(row));
             }
         }
         block
     }
 }
 
-/// One row, with its margins.
-pub(super) struct Line<T> {
-    values: Vec<T>,
+/// What lies to both sides of a row.
+pub(super) struct Margins {
     middle: Range<usize>,
     /// The places in the margins, each with the one that it mirrors.
     images: Vec<(usize, usize)>,
 }
 
-impl<T: Real> Line<T> {
-    /// The whole line, once `write` has set the part within the plane.
-    pub fn fill(&mut self, write: impl FnOnce(&mut [T])) -> &[T] {
-        let values = &mut self.values[..];
-        write(&mut values[self.middle.clone()]);
+impl Margins {
+    /// Has `write` set the part of `line` within the plane, and continues that. It begins as zeros.
+    pub fn fill<T: Copy>(&self, line: &mut [T], write: impl FnOnce(&mut [T])) {
+        write(&mut line[self.middle.clone()]);
         for &(image, original) in &self.images {
-            values[image] = values[original];
+            line[image] = line[original];
         }
-        values
     }
 }
 

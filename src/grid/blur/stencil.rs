@@ -78,9 +78,11 @@ impl<T: Real> Stencil<T> {
                 let sources: Vec<_> = (top..top + reach[1])
                     .map(|y| source.row(y).unwrap_or(&zeros))
                     .collect();
-                let mut line = source.line(reach[0]);
+                let (margins, mut line) = (source.margins(reach[0]), vec![T::zero(); reach[0]]);
                 for (y, row) in rows {
-                    let line = line.fill(|middle| weigh(down, |tap| sources[y + tap.y], middle));
+                    margins.fill(&mut line, |middle| {
+                        weigh(down, |tap| sources[y + tap.y], middle)
+                    });
                     weigh(across, |tap| &line[tap.x..], row);
                 }
             }

@@ -11,7 +11,7 @@ use super::input::Input;
 use super::marks::{mark, mark_missing};
 use super::norm::{Norm, within};
 use super::optimality::{Distance, Measure, Row, Sums, measure_slack};
-use super::result::{Projection, Restored, Totals};
+use super::result::{Projection, Restored, Totals, keeps_mean};
 use super::witness::Witness;
 use crate::grid::{Plane, vectorised};
 use crate::path::Loss;
@@ -59,7 +59,7 @@ impl Candidate<'_> {
     }
 
     fn takes_totals(&self) -> bool {
-        self.loss.is_squared_distance() && self.input.holes.is_none()
+        keeps_mean(self.input, self.loss)
     }
 
     /// The totals of `bands`, and the distance if all rows are like theirs.
@@ -177,14 +177,13 @@ impl Pixels {
     /// Reads row `y`. Beyond the border, that is the last row again, and has no witness.
     #[inline(always)]
     fn read(&mut self, candidate: &Candidate, y: usize, scratch: &mut [f64]) {
-        let Input { scale, .. } = candidate.input;
         let (witness, last) = (
             &mut self.witness[..self.image.len()],
             candidate.input.height() - 1,
         );
         candidate.engine.image(y.min(last), &mut self.image);
         if candidate.takes_totals() {
-            let range = scale.range().map(|end| scale.apply(end));
+            let range = candidate.input.scale.scaled_range();
             (self.image.iter_mut()).for_each(|value| *value = within(*value, range));
         }
         if y > last {

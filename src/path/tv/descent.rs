@@ -171,7 +171,7 @@ impl<'a, N: Norm> Descent<'a, N> {
         ))
     }
 
-    fn objective(&self, rho: f64) -> f64 {
+    pub fn objective(&self, rho: f64) -> f64 {
         let page = Page {
             image: self,
             holes: self.input.holes.as_deref(),

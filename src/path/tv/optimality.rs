@@ -189,17 +189,13 @@ impl Measure<'_> {
         } else {
             GAP_GAIN * mean * sums.radius
         };
-        let [low, high] = self.range();
+        let [low, high] = self.scale.scaled_range();
         let allowed = FILL_TOLERANCE * (high - low) * self.rho * summary.masked.max(1) as f64;
         Distance {
             total,
             residual_share: (smooth && summary.masked == 0).then_some(offset / total),
             fill: (sums.fill / allowed).sqrt(),
         }
-    }
-
-    fn range(&self) -> [f64; 2] {
-        self.scale.range().map(|end| self.scale.apply(end))
     }
 
     #[inline(always)]
@@ -212,7 +208,7 @@ impl Measure<'_> {
         };
         if !L::TRAITS.smooth {
             // The loss is linear on both sides of `w`, so its conjugate is attained at a corner.
-            let [low, high] = self.range();
+            let [low, high] = self.scale.scaled_range();
             row.terms(radius, offset, |v, w, inflow, slack| {
                 let gain = |u: f64| L::value(w, v) - L::value(w, u) + inflow * (u - v);
                 let gap = larger(larger(gain(low), gain(high)), larger(0.0, gain(w)));
@@ -242,7 +238,7 @@ impl Measure<'_> {
     /// Replaces the terms of the holes, and gives the masked pixels' part of the gap.
     #[inline(always)]
     fn hole_terms(&self, row: &Row, radius: &mut [f64], offset: &mut [f64]) -> f64 {
-        let ([low, high], width) = (self.range(), row.slack.len());
+        let ([low, high], width) = (self.scale.scaled_range(), row.slack.len());
         let (witness, data) = (&row.witness[..width], &row.data[..width]);
         let (radius, offset) = (&mut radius[..width], &mut offset[..width]);
         for x in 0..width {

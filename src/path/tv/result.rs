@@ -55,6 +55,11 @@ impl Rows for Restored<'_> {
     }
 }
 
+/// Whether the minimiser has the input's mean.
+pub(super) fn keeps_mean(input: &Input, loss: &Loss) -> bool {
+    loss.is_squared_distance() && input.holes.is_none()
+}
+
 impl Projection {
     /// Projects the engine's image on what is known of the minimiser. That only brings it nearer.
     pub fn of(input: &Input, loss: &Loss, engine: &dyn Engine) -> Self {
@@ -63,10 +68,9 @@ impl Projection {
             Some(_) => loss.domain(),
         };
         let mut projection = Self { shift: 0.0, range };
-        if !loss.is_squared_distance() || input.holes.is_some() {
+        if !keeps_mean(input, loss) {
             return projection;
         }
-        // The minimiser has the input's mean too.
         let summary = &input.scale.summary;
         for _ in 0..MAX_SHIFTS {
             let image = Restored {

@@ -112,6 +112,11 @@ impl Scale {
         [self.summary.low, self.summary.high]
     }
 
+    /// The same on the engines' scale.
+    pub fn scaled_range(&self) -> [f64; 2] {
+        self.range().map(|end| self.apply(end))
+    }
+
     /// The weight ρ on the engines' scale. A loss that is not quadratic scales as the penalty does.
     pub fn weight(&self, rho: f64) -> f64 {
         let weight = match self.noise.traits().quadratic {

@@ -13,7 +13,6 @@ use super::norm::{Anisotropic, Isotropic, Norm};
 use super::plan::Attempt;
 use super::plan::Kind::{self, Chains, Deconvolution, PrimalDual, Sor, Spectral};
 use super::plan::Precision::{self, Double, Single};
-use super::result::Page;
 use super::run::Run;
 use super::witness::Witness;
 use crate::grid::{Plane, Rows};
@@ -133,14 +132,7 @@ fn the_bound_covers_the_error_along_a_path_that_is_checked_by_samples() {
                 estimate.error_bound.unwrap(),
             );
             assert_eq!(descent.last_attempt().unwrap().kind, kind, "{rho}");
-            let (image, holes) = (descent.image(), observed.holes().map(|holes| &**holes));
-            let input = observed.rows(ColorSpace::Rgb, 0);
-            let objective = Page { image, holes }.objective::<Anisotropic>(
-                &*input,
-                &Loss::default(),
-                rho,
-                None,
-            );
+            let objective = descent.objective(rho);
             assert!((estimate.objective / objective - 1.0).abs() < 1e-12);
             assert!(
                 error <= bound + ORACLE_ERROR && bound <= 1e-3,

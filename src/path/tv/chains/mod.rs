@@ -110,7 +110,7 @@ impl<T: Lanewise> Engine for Chains<T> {
         let rescale = |strip: &mut [Lanes<T>]| rescale(strip.as_flattened_mut(), old, rho);
         self.across.par_iter_mut().for_each(rescale);
         match self.share {
-            Some(share) => self.retarget(Some(share), rescale),
+            Some(_) => self.retarget(rescale),
             None => self.down.par_iter_mut().for_each(rescale),
         }
         self.is_warm = (NEAR_WEIGHT..1.0).contains(&(rho / old).wide());
@@ -123,7 +123,7 @@ impl<T: Lanewise> Engine for Chains<T> {
 
     fn advance(&mut self, steps: usize) {
         if self.share.is_none() {
-            self.retarget(None, |_| ());
+            self.retarget(|_| ());
         }
         for _ in 0..steps {
             let (beta, next_beta) = (penalty(self.steps_taken), penalty(self.steps_taken + 1));

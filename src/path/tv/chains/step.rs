@@ -116,9 +116,9 @@ impl<T: Lanewise> Chains<T> {
     }
 
     /// Sets the rows' target for the first step at a weight, after a `change` to each strip of `q`.
-    /// The target has the `old` share of the levels in it, or else is `w`.
-    pub(super) fn retarget(&mut self, old: Option<T>, change: impl Fn(&mut [Lanes<T>]) + Sync) {
+    pub(super) fn retarget(&mut self, change: impl Fn(&mut [Lanes<T>]) + Sync) {
         let share = T::of((penalty(0) - 1.0) * self.scale);
+        let old = self.share.replace(share);
         let strips = (
             self.target.par_iter_mut(),
             self.down.par_iter_mut(),
@@ -136,7 +136,6 @@ impl<T: Lanewise> Chains<T> {
                 },
             );
         });
-        self.share = Some(share);
     }
 }
 
