@@ -88,6 +88,11 @@ impl<T: Copy> Plane<T> {
         &mut self.buffer[self.start + y * self.width..][..self.width]
     }
 
+    /// The values of row `top` and of all below it.
+    pub fn rows_from(&self, top: usize) -> &[T] {
+        &self.buffer[self.start + top * self.width..]
+    }
+
     pub fn rows(&self) -> ChunksExact<'_, T> {
         self.values().chunks_exact(self.width)
     }

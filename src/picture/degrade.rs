@@ -57,7 +57,7 @@ impl Picture {
         let degrade = |channel| {
             let mut plane = observed.plane(ColorSpace::Rgb, channel);
             if let Some(blur) = &blur {
-                blur.apply(&plane.clone(), &mut plane);
+                blur.apply(&plane.clone()).write(&mut plane);
             }
             degradation.add_noise(&mut plane, &mut seeds);
             plane

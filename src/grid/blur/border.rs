@@ -15,12 +15,21 @@ pub(super) enum Border {
 #[derive(Clone, Copy)]
 pub(super) struct Extended<'a, T> {
     pub plane: &'a Plane<T>,
-    pub border: Border,
-    pub left: usize,
-    pub top: usize,
+    border: Border,
+    left: usize,
+    top: usize,
 }
 
 impl<'a, T: Real> Extended<'a, T> {
+    pub fn new(plane: &'a Plane<T>, border: Border, [left, top]: [usize; 2]) -> Self {
+        Self {
+            plane,
+            border,
+            left,
+            top,
+        }
+    }
+
     /// The plane's row that shows at `y`, unless zeros do.
     pub fn row(self, y: usize) -> Option<&'a [T]> {
         let (top, height) = (self.top, self.plane.height());
@@ -77,6 +86,9 @@ pub(super) fn mirror(place: usize, margin: usize, length: usize) -> usize {
     let distance = place
         .checked_sub(margin)
         .unwrap_or_else(|| margin - 1 - place);
+    if distance < length {
+        return distance;
+    }
     let phase = distance % (2 * length);
     phase.min(2 * length - 1 - phase)
 }

@@ -10,9 +10,7 @@ mod tests;
 
 pub use kernel::Kernel;
 
-use rayon::prelude::*;
-
-use super::{Plane, Real};
+use super::{Plane, Real, for_each_band, update_band};
 use border::{Border, Extended, mirror};
 use stencil::Stencil;
 
@@ -40,31 +38,20 @@ impl<T: Real> Blur<T> {
         }
     }
 
-    /// `out = K · plane`.
-    pub fn apply(&self, plane: &Plane<T>, out: &mut Plane<T>) {
-        self.slide(&self.reversed, plane, Border::Mirror, self.margin(), out);
+    /// `K · plane`.
+    pub fn apply<'a>(&'a self, plane: &'a Plane<T>) -> Product<'a, T> {
+        Product {
+            blur: self,
+            plane,
+            upright: None,
+        }
     }
 
-    /// `out = Kᵀ · plane`.
-    pub fn adjoint(&self, plane: &Plane<T>, out: &mut Plane<T>) {
-        let Some(upright) = &self.upright else {
-            return self.apply(plane, out);
-        };
-        let (width, height) = (plane.width(), plane.height());
-        let extra = [self.width - 1, self.height - 1];
-        let mut spread = Plane::filled(width + extra[0], height + extra[1], T::zero());
-        self.slide(upright, plane, Border::Zero, extra, &mut spread);
-
-        let [left, top] = self.margin();
-        out.values_mut().fill(T::zero());
-        for (y, line) in spread.rows().enumerate() {
-            let row = &mut out.values_mut()[mirror(y, top, height) * width..][..width];
-            row.iter_mut()
-                .zip(&line[left..])
-                .for_each(|(sum, &value)| *sum += value);
-            for x in (0..left).chain(left + width..line.len()) {
-                row[mirror(x, left, width)] += line[x];
-            }
+    /// `Kᵀ · plane`.
+    pub fn adjoint<'a>(&'a self, plane: &'a Plane<T>) -> Product<'a, T> {
+        Product {
+            upright: self.upright.as_ref(),
+            ..self.apply(plane)
         }
     }
 
@@ -72,27 +59,66 @@ impl<T: Real> Blur<T> {
     fn margin(&self) -> [usize; 2] {
         [self.width, self.height].map(|side| side - 1 - side / 2)
     }
+}
 
-    /// Slides `stencil` over `plane`, from a corner that lies `left` and `top` outside it.
-    fn slide(
-        &self,
-        stencil: &Stencil<T>,
-        plane: &Plane<T>,
-        border: Border,
-        [left, top]: [usize; 2],
-        out: &mut Plane<T>,
+/// A blurred plane, which is computed band by band when it is used.
+#[must_use]
+pub(crate) struct Product<'a, T> {
+    blur: &'a Blur<T>,
+    plane: &'a Plane<T>,
+    /// `None` where the factor is `K`.
+    upright: Option<&'a Stencil<T>>,
+}
+
+impl<T: Real> Product<'_, T> {
+    pub fn write(self, out: &mut Plane<T>) {
+        let rows = self.blur.reversed.band();
+        for_each_band([out], rows, &|top, [out]| self.band(top, out));
+    }
+
+    /// Writes to the first of the `values`, and [updates](super::update) each band while it is in
+    /// the cache.
+    pub fn update<const V: usize, const G: usize>(
+        self,
+        values: [&mut Plane<T>; V],
+        given: [&Plane<T>; G],
+        rule: impl Fn([T; V], [T; G]) -> [T; V] + Copy + Sync,
     ) {
-        let source = Extended {
-            plane,
-            border,
-            left,
-            top,
-        };
-        let (width, band) = (out.width(), stencil.band());
-        let bands = out.values_mut().par_chunks_mut(band * width).enumerate();
-        bands.for_each(|(index, out)| {
-            let reach = [width + self.width - 1, out.len() / width + self.height - 1];
-            stencil.slide(source, index * band, reach, out, width);
+        for_each_band(values, self.blur.reversed.band(), &|top, band| {
+            self.band(top, band[0]);
+            update_band(band, given.map(|plane| plane.rows_from(top)), rule);
         });
+    }
+
+    /// Fills `out` with the rows from `top` on.
+    fn band(&self, top: usize, out: &mut [T]) {
+        let (blur, [width, height]) = (self.blur, self.plane.size());
+        let (extra, [left, above]) = ([blur.width - 1, blur.height - 1], blur.margin());
+        let Some(upright) = self.upright else {
+            let source = Extended::new(self.plane, Border::Mirror, [left, above]);
+            return blur.reversed.slide(source, top, extra, out, width);
+        };
+        let source = Extended::new(self.plane, Border::Zero, extra);
+        let band = top..top + out.len() / width;
+        out.fill(T::zero());
+        // Of the upper margin, the middle and the lower margin, one run of rows each lands here.
+        for part in [
+            0..above,
+            above..above + height,
+            above + height..height + extra[1],
+        ] {
+            let lands = |&y: &usize| band.contains(&mirror(y, above, height));
+            let rows: Vec<_> = part.filter(lands).collect();
+            let Some(&first) = rows.first() else { continue };
+            let mut spread = Plane::filled(width + extra[0], rows.len(), T::zero());
+            upright.slide(source, first, extra, spread.values_mut(), width + extra[0]);
+            for (y, line) in rows.into_iter().zip(spread.rows()) {
+                let row = &mut out[(mirror(y, above, height) - top) * width..][..width];
+                (row.iter_mut().zip(&line[left..])).for_each(|(sum, &value)| *sum += value);
+                for x in (0..left).chain(left + width..line.len()) {
+                    row[mirror(x, left, width)] += line[x];
+                }
+            }
+        }
     }
 }

@@ -54,15 +54,16 @@ impl<T: Real> Stencil<T> {
     }
 
     /// Fills `out` with rows of the result from `top` on, which are `width` long. They reach a
-    /// rectangle of the `source` that is larger by the weights' extent.
+    /// rectangle of the `source` that is wider and taller by the `extra`.
     pub fn slide(
         &self,
         source: Extended<T>,
         top: usize,
-        reach: [usize; 2],
+        extra: [usize; 2],
         out: &mut [T],
         width: usize,
     ) {
+        let reach = [width + extra[0], out.len() / width + extra[1]];
         let rows = out.chunks_mut(width).enumerate();
         match self {
             Self::Direct(taps) => {

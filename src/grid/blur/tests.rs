@@ -16,7 +16,7 @@ fn dot(a: &Plane, b: &Plane) -> f64 {
 
 fn blurred<T: Real>(kernel: &Kernel, plane: &Plane) -> Plane {
     let (plane, mut out) = (plane.map(T::of), plane.map(T::of));
-    Blur::new(kernel).apply(&plane, &mut out);
+    Blur::new(kernel).apply(&plane).write(&mut out);
     out.map(T::wide)
 }
 
@@ -51,13 +51,23 @@ fn cases() -> Vec<(Kernel, Plane)> {
         Kernel::motion(9.0, 30.0).unwrap(),
         Kernel::new(4, 2, vec![1.0, 2.0, 3.0, 5.0, 2.0, 4.0, 6.0, 10.0]).unwrap(),
     ];
-    for (width, height) in [(1, 1), (2, 1), (1, 4), (3, 3), (4, 5), (17, 16), (30, 9)] {
+    // The margins of the last reach over more than one band.
+    for (width, height) in [
+        (1, 1),
+        (2, 1),
+        (1, 4),
+        (3, 3),
+        (4, 5),
+        (17, 16),
+        (30, 9),
+        (1, 90),
+    ] {
         let values = random(width, height, &mut rng).values().to_vec();
         kernels.push(Kernel::new(width, height, values).unwrap());
     }
     let mut cases = Vec::new();
     for kernel in kernels {
-        for (wider, taller) in [(0, 0), (1, 2), (11, 0), (200, 61)] {
+        for (wider, taller) in [(0, 0), (1, 2), (11, 0), (200, 61), (2, 300)] {
             let plane = random(kernel.width() + wider, kernel.height() + taller, &mut rng);
             cases.push((kernel.clone(), plane));
         }
@@ -84,7 +94,7 @@ fn the_adjoint_is_the_adjoint_at_the_borders_too() {
     for (kernel, u) in cases() {
         let v = random(u.width(), u.height(), &mut rng).map(|v| v - 0.5);
         let mut back = v.clone();
-        Blur::new(&kernel).adjoint(&v, &mut back);
+        Blur::new(&kernel).adjoint(&v).write(&mut back);
         assert!((dot(&blurred::<f64>(&kernel, &u), &v) - dot(&u, &back)).abs() < 1e-11);
     }
 }

@@ -9,8 +9,8 @@
 //! which costs a Laplacian in place of two blurs. `Q⁻¹` magnifies rounding errors in proportion to
 //! `δ`, so the anchor is renewed now and then.
 
-use super::{RELAXATION, update_both};
-use crate::grid::{Plane, Real, laplacian_row, vectorised};
+use super::RELAXATION;
+use crate::grid::{Plane, Real, laplacian_row, update, vectorised};
 
 /// The steps that one anchor serves.
 const STEPS_PER_ANCHOR: usize = 24;
@@ -49,8 +49,8 @@ impl<T: Real> Anchor<T> {
     ) {
         add_laplacian(force, Some(&self.gradient), -self.beta, image);
         solve(force);
-        update_both(image, force, [&self.image], |u, &mut rest, [anchor]| {
-            u - T::of(RELAXATION) * (u - anchor + rest)
+        update([image], [force, &self.image], |[u], [rest, anchor]| {
+            [u - T::of(RELAXATION) * (u - anchor + rest)]
         });
         self.steps += 1;
     }

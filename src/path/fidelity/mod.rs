@@ -7,13 +7,11 @@
 
 mod anchor;
 
-use rayon::prelude::*;
-
 use super::loss::{Term, with_term};
 use super::{Loss, Noise};
 use crate::grid::blur::{Blur, Kernel};
 use crate::grid::cosine::{Cosine, Spectrum};
-use crate::grid::{Plane, Real, TASK_PIXELS, vectorised};
+use crate::grid::{Plane, Real, update};
 use anchor::Anchor;
 
 /// How far past each step the methods go. They converge for any value below 2. For the lasso on
@@ -110,7 +108,9 @@ impl<T: Real> Fidelity<T> {
         }
         self.add_gradient(image, force);
         self.cosine.filter(force, &self.metric);
-        update(image, force, |u, step| u - T::of(RELAXATION) * step);
+        update([image], [force], |[u], [step]| {
+            [u - T::of(RELAXATION) * step]
+        });
     }
 
     /// The step length of `bound_multiplier`.
@@ -134,29 +134,20 @@ impl<T: Real> Fidelity<T> {
         // Where the bound has its own multiplier, a zero count's term is linear. If both multipliers
         // held the bound, they would take very long to share it out.
         let bounded = bound_multiplier.is_some();
-        let count = |slope: &mut T, fit: T, w: T| {
-            let centre = fit + *slope;
-            let goal = centre - Noise::Poisson.proximal(w, centre, T::one());
-            relax(
-                slope,
-                if bounded && w == T::zero() {
-                    T::one()
-                } else {
-                    goal
-                },
-            )
+        let count = move |[fit, slope]: [T; 2], [w]: [T; 1]| {
+            let goal = (fit + slope) - Noise::Poisson.proximal(w, fit + slope, T::one());
+            let is_linear = bounded && w == T::zero();
+            relax(slope, if is_linear { T::one() } else { goal })
         };
         match (blur, slopes) {
-            (None, None) => {
-                update_both(force, observed, [image], |sum, &mut w, [u]| {
-                    if w.is_finite() { sum + u - w } else { sum }
-                });
-            }
+            (None, None) => update([force], [image, observed], |[sum], [u, w]| {
+                [if w.is_finite() { sum + u - w } else { sum }]
+            }),
             (None, Some(slopes)) => with_term!(noise, L => {
-                update_both(force, slopes, [image, observed], |sum, slope, [u, w]| {
-                    let centre = u + *slope;
-                    let goal = centre - L::proximal(w, centre, T::one());
-                    sum + relax(slope, if w.is_finite() { goal } else { T::zero() })
+                update([force, slopes], [image, observed], |[sum, slope], [u, w]| {
+                    let goal = (u + slope) - L::proximal(w, u + slope, T::one());
+                    let [term, slope] = relax(slope, if w.is_finite() { goal } else { T::zero() });
+                    [sum + term, slope]
                 })
             }),
             (
@@ -168,69 +159,29 @@ impl<T: Real> Fidelity<T> {
                 }),
                 slopes,
             ) => {
-                operator.apply(image, fit);
+                let blurred = operator.apply(image);
                 match slopes {
-                    None => update(fit, observed, |fit, w| fit - w),
-                    Some(slopes) => update_both(fit, slopes, [observed], |fit, slope, [w]| {
-                        count(slope, fit, w)
-                    }),
+                    None => blurred.update([fit], [observed], |[fit], [w]| [fit - w]),
+                    Some(slopes) => blurred.update([fit, slopes], [observed], count),
                 }
-                operator.adjoint(fit, spread);
-                update(force, spread, |sum, term| sum + term);
+                let gradient = operator.adjoint(fit);
+                gradient.update([spread, force], [], |[term, sum], []| [term, sum + term]);
             }
         }
-        if let Some(bound_multiplier) = bound_multiplier {
-            update_both(force, bound_multiplier, [image], |sum, multiplier, [u]| {
-                sum + relax(multiplier, (*multiplier + bound_step * u).min(T::zero()))
+        if let Some(multiplier) = bound_multiplier {
+            update([force, multiplier], [image], move |[sum, old], [u]| {
+                let [term, new] = relax(old, (old + bound_step * u).min(T::zero()));
+                [sum + term, new]
             });
         }
     }
 }
 
-/// Moves `multiplier` past `goal`, and returns the extrapolation that the image's step needs.
+/// The extrapolation that the image's step needs, and the `multiplier` moved past its `goal`.
 #[inline(always)]
-fn relax<T: Real>(multiplier: &mut T, goal: T) -> T {
-    let step = goal - *multiplier;
-    *multiplier += T::of(RELAXATION) * step;
-    goal + step
-}
-
-fn update<T: Real>(plane: &mut Plane<T>, other: &Plane<T>, rule: impl Fn(T, T) -> T + Sync) {
-    let tasks = (
-        plane.values_mut().par_chunks_mut(TASK_PIXELS),
-        other.values().par_chunks(TASK_PIXELS),
-    );
-    tasks.into_par_iter().for_each(|(values, others)| {
-        vectorised(
-            #[inline(always)]
-            || {
-                for (value, &other) in values.iter_mut().zip(others) {
-                    *value = rule(*value, other);
-                }
-            },
-        );
-    });
-}
-
-fn update_both<T: Real, const N: usize>(
-    plane: &mut Plane<T>,
-    state: &mut Plane<T>,
-    others: [&Plane<T>; N],
-    rule: impl Fn(T, &mut T, [T; N]) -> T + Sync,
-) {
-    let tasks = (
-        plane.values_mut().par_chunks_mut(TASK_PIXELS),
-        state.values_mut().par_chunks_mut(TASK_PIXELS),
-    );
-    tasks
-        .into_par_iter()
-        .enumerate()
-        .for_each(|(task, (values, states))| {
-            let others = others.map(|other| &other.values()[task * TASK_PIXELS..][..values.len()]);
-            for (x, (value, state)) in values.iter_mut().zip(states).enumerate() {
-                *value = rule(*value, state, others.map(|other| other[x]));
-            }
-        });
+pub(super) fn relax<T: Real>(multiplier: T, goal: T) -> [T; 2] {
+    let step = goal - multiplier;
+    [goal + step, multiplier + T::of(RELAXATION) * step]
 }
 
 /// A factor that makes [`Kernel::power`] a bound on `KᵀK`.

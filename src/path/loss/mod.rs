@@ -11,8 +11,8 @@ pub(super) use noise::{Term, with_term};
 
 use std::borrow::Cow;
 
-use crate::grid::Plane;
 use crate::grid::blur::{Blur, Kernel};
+use crate::grid::{Plane, update};
 use crate::{Error, Result};
 
 /// The loss that all solvers share: the sum of the noise's terms over the blurred result `Ku`.
@@ -76,8 +76,8 @@ impl Loss {
         let Some(kernel) = &self.blur else {
             return Cow::Borrowed(image);
         };
-        let mut fit = image.clone();
-        Blur::new(kernel).apply(image, &mut fit);
+        let mut fit = Plane::filled(image.width(), image.height(), 0.0);
+        Blur::new(kernel).apply(image).write(&mut fit);
         Cow::Owned(fit)
     }
 
@@ -101,8 +101,8 @@ impl Loss {
         let Some(kernel) = &self.blur else {
             return slopes;
         };
-        let mut gradient = slopes.clone();
-        Blur::new(kernel).adjoint(&slopes, &mut gradient);
+        let mut gradient = Plane::filled(slopes.width(), slopes.height(), 0.0);
+        Blur::new(kernel).adjoint(&slopes).write(&mut gradient);
         gradient
     }
 
@@ -120,12 +120,12 @@ impl Loss {
         &self,
         observed: &Plane,
         image: &Plane,
-        term: impl Fn(Noise, f64, f64) -> f64,
+        term: impl Fn(Noise, f64, f64) -> f64 + Sync,
     ) -> Plane {
         let mut terms = self.blurred(image).into_owned();
-        for (fit, &observed) in terms.values_mut().iter_mut().zip(observed.values()) {
-            *fit = term(self.noise, observed, *fit);
-        }
+        update([&mut terms], [observed], |[fit], [w]| {
+            [term(self.noise, w, fit)]
+        });
         terms
     }
 }

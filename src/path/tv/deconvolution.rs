@@ -14,12 +14,12 @@
 //! The constants were tuned on simulated stars over skies of 0.05 to 100 counts, and on a photo.
 
 use super::engine::Engine;
-use super::flows::{Flows, for_each_row, zeros};
+use super::flows::{Flows, zeros};
 use super::input::Input;
 use super::norm::{Norm, larger};
 use crate::grid::blur::{Blur, Kernel};
-use crate::grid::{Plane, Real, convert, vectorised};
-use crate::path::fidelity::RELAXATION;
+use crate::grid::{Plane, Real, convert, update_band};
+use crate::path::fidelity::{RELAXATION, relax};
 
 /// `σ` over the curvature. Below 1 it acts as momentum, which the blur's ill conditioning needs.
 const DAMPING: f64 = 0.125;
@@ -60,15 +60,14 @@ pub(super) struct Deconvolution<T, N> {
 
 impl<T: Real, N: Norm> Deconvolution<T, N> {
     pub fn new(input: &Input, kernel: &Kernel) -> Self {
-        let mut observed = zeros(input);
-        observed.for_each_row(|y, row| input.read(y, row));
+        let [observed, image, relaxed] = [(); 3].map(|()| input.plane());
         Self {
             blur: Blur::new(kernel),
             least_scale: T::of(LEAST_SCALE * input.scale.apply(input.scale.summary.mean())),
             flow_size: FLOW_SIZE.0,
             steps: 0,
-            image: observed.clone(),
-            relaxed: observed.clone(),
+            image,
+            relaxed,
             slopes: zeros(input),
             flows: Flows::new(input),
             lengths: [(); 3].map(|()| zeros(input)),
@@ -80,102 +79,76 @@ impl<T: Real, N: Norm> Deconvolution<T, N> {
     fn set_lengths(&mut self) {
         let [for_image, for_slopes, for_flows] = &mut self.lengths;
         let (flow_size, least) = (T::of(self.flow_size * self.flows.rho), self.least_scale);
-        let (scales, damping) = (&mut self.scratch, T::of(DAMPING));
-        self.blur.apply(&self.image, for_slopes);
-        scales.for_each_row(|y, scales| {
-            let pixels = self.image.row(y).iter().zip(for_slopes.row(y));
-            for (scale, (&value, &fit)) in scales.iter_mut().zip(pixels) {
-                *scale = larger(value, T::of(BORROWED_SHARE) * fit) + least;
-            }
-        });
-        // Until their turn, the flows' lengths hold `Kd` and then `σ Kd`.
-        self.blur.apply(scales, for_flows);
-        for_each_row([for_slopes, for_flows], &|y, [lengths, loads]| {
-            for ((length, load), &count) in lengths.iter_mut().zip(loads).zip(self.observed.row(y))
-            {
-                let fit = larger(load.min(larger(*length, T::of(LEAST_FIT) * count)), least);
-                *length = damping * larger(count / fit, T::one()) / fit;
+        let (blur, scales, damping) = (&self.blur, &mut self.scratch, T::of(DAMPING));
+        // Until their turn, the slopes' lengths hold `Ku`, and the flows' hold `Kd` and then `σ Kd`.
+        blur.apply(&self.image).update(
+            [for_slopes, scales],
+            [&self.image],
+            move |[fit, _], [value]| [fit, larger(value, T::of(BORROWED_SHARE) * fit) + least],
+        );
+        blur.apply(scales).update(
+            [for_flows, for_slopes],
+            [&self.observed],
+            #[inline(always)]
+            move |[load, fit], [count]| {
+                let fit = larger(load.min(larger(fit, T::of(LEAST_FIT) * count)), least);
+                let length = damping * larger(count / fit, T::one()) / fit;
                 // The slope of a zero count is constant.
-                *load = if count > T::zero() {
-                    *length * *load
-                } else {
-                    T::zero()
-                };
-            }
-        });
-        self.blur.adjoint(for_flows, for_image);
+                [where_counted(count, length * load), length]
+            },
+        );
         // The first term keeps the step finite where there are no counts and no weight.
         let other_loads = T::of(0.25) * damping + T::of(4.0) * flow_size;
-        for_image.for_each_row(|y, lengths| {
-            for (length, &scale) in lengths.iter_mut().zip(scales.row(y)) {
-                *length = scale / (length.abs() + other_loads);
-            }
-        });
+        blur.adjoint(for_flows)
+            .update([for_image], [scales], move |[load], [scale]| {
+                [scale / (load.abs() + other_loads)]
+            });
         for_flows.for_each_row(|y, lengths| {
             let (here, under) = (scales.row(y), scales.row((y + 1).min(scales.height() - 1)));
-            let right = here[1..].iter().chain(here.last());
-            for (((length, &here), &right), &under) in
-                lengths.iter_mut().zip(here).zip(right).zip(under)
-            {
-                *length = flow_size / (here + larger(right, under));
-            }
+            let last = here.len() - 1;
+            lengths[..last].copy_from_slice(&here[1..]);
+            lengths[last] = here[last];
+            update_band([lengths], [here, under], move |[right], [here, under]| {
+                [flow_size / (here + larger(right, under))]
+            });
         });
     }
 
     /// Moves the slopes, and leaves their extrapolation in `scratch`.
     fn step_slopes(&mut self) {
-        self.blur.apply(&self.relaxed, &mut self.scratch);
-        for_each_row(
-            [&mut self.slopes, &mut self.scratch],
-            &|y, [slopes, fits]| {
-                let given = self.observed.row(y).iter().zip(self.lengths[1].row(y));
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        for ((slope, fit), (&count, &length)) in
-                            slopes.iter_mut().zip(fits).zip(given)
-                        {
-                            // The proximal step of the loss's conjugate is a root of a quadratic.
-                            let half = T::of(0.5) * (T::one() - (*slope + length * *fit));
-                            let ratio = half + (half * half + length * count).sqrt();
-                            // The term of a zero count is linear, since the image keeps its own bound.
-                            let goal = T::one() - if count > T::zero() { ratio } else { T::zero() };
-                            *fit = goal + (goal - *slope);
-                            *slope += T::of(RELAXATION) * (goal - *slope);
-                        }
-                    },
-                );
+        self.blur.apply(&self.relaxed).update(
+            [&mut self.scratch, &mut self.slopes],
+            [&self.observed, &self.lengths[1]],
+            #[inline(always)]
+            |[fit, slope], [count, length]| {
+                // The proximal step of the loss's conjugate is a root of a quadratic.
+                let half = T::of(0.5) * (T::one() - (slope + length * fit));
+                let ratio = half + (half * half + length * count).sqrt();
+                // The term of a zero count is linear, since the image keeps its own bound.
+                relax(slope, T::one() - where_counted(count, ratio))
             },
         );
     }
 
     fn step_image(&mut self) {
-        self.blur.adjoint(&self.scratch, &mut self.image);
-        let (force, lengths) = (&self.flows.force, &self.lengths[0]);
-        for_each_row(
+        self.blur.adjoint(&self.scratch).update(
             [&mut self.image, &mut self.relaxed],
-            &|y, [image, relaxed]| {
-                let given = force.row(y).iter().zip(lengths.row(y));
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        for ((new, old), (&force, &length)) in
-                            image.iter_mut().zip(relaxed).zip(given)
-                        {
-                            *new = larger(*old - length * (*new + force), T::zero());
-                            *old += T::of(RELAXATION) * (*new - *old);
-                            // At the bound it decays to 0, and would linger in slow subnormal numbers.
-                            *old = if old.abs() < T::of(NEGLIGIBLE) {
-                                T::zero()
-                            } else {
-                                *old
-                            };
-                        }
-                    },
-                );
+            [&self.flows.force, &self.lengths[0]],
+            #[inline(always)]
+            |[slope, old], [force, length]| {
+                let new = larger(old - length * (slope + force), T::zero());
+                let past = old + T::of(RELAXATION) * (new - old);
+                // At the bound it decays to 0, and would linger in slow subnormal numbers.
+                let negligible = past.abs() < T::of(NEGLIGIBLE);
+                [new, if negligible { T::zero() } else { past }]
             },
         );
     }
+}
+
+#[inline(always)]
+fn where_counted<T: Real>(count: T, value: T) -> T {
+    if count > T::zero() { value } else { T::zero() }
 }
 
 impl<T: Real, N: Norm> Engine for Deconvolution<T, N> {

@@ -3,13 +3,11 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::input::Input;
 use super::marks::{difference, shown};
 use super::norm::Norm;
 use crate::grid::holes::Holes;
-use crate::grid::{Plane, Real, TASK_PIXELS, convert, vectorised};
+use crate::grid::{Plane, Real, convert, for_each_band, update_band, vectorised};
 use crate::path::fidelity::RELAXATION;
 
 pub(super) struct Flows<T, N> {
@@ -58,13 +56,10 @@ impl<T: Real, N: Norm> Flows<T, N> {
     /// pixel, or one row of them that serves every row.
     pub fn step(&mut self, image: &Plane<T>, lengths: &Plane<T>) {
         let (rho, holes) = (T::of(self.rho), self.holes.as_deref());
-        for_each_row([&mut self.across, &mut self.down], &|y, flows| {
+        for_each_band([&mut self.across, &mut self.down], 1, &|y, flows| {
             let rows = [y, (y + 1).min(image.height() - 1)].map(|y| shown(image, holes, y));
             let lengths = lengths.row(y % lengths.height());
-            vectorised(
-                #[inline(always)]
-                || step_row::<T, N>(flows, [&rows[0], &rows[1]], lengths, rho),
-            );
+            step_row::<T, N>(flows, [&rows[0], &rows[1]], lengths, rho);
         });
         self.update_force();
     }
@@ -83,7 +78,7 @@ impl<T: Real, N: Norm> Flows<T, N> {
     fn update_force(&mut self) {
         let (across, down) = (&self.across, &self.down);
         let zeros = vec![T::zero(); across.width()];
-        for_each_row([&mut self.outflow, &mut self.force], &|y, rows| {
+        for_each_band([&mut self.outflow, &mut self.force], 1, &|y, rows| {
             let from_above = y.checked_sub(1).map_or(&zeros[..], |y| down.row(y));
             vectorised(
                 #[inline(always)]
@@ -93,39 +88,23 @@ impl<T: Real, N: Norm> Flows<T, N> {
     }
 }
 
-type RowWork<'a, T> = &'a (dyn Fn(usize, [&mut [T]; 2]) + Sync);
-
-/// [`Plane::for_each_row`] for two planes of one size.
-pub(super) fn for_each_row<T: Real>([first, second]: [&mut Plane<T>; 2], work: RowWork<T>) {
-    let width = first.width();
-    let rows = [first, second].map(|plane| plane.values_mut().par_chunks_mut(width));
-    let [first, second] = rows;
-    let tasks = first.zip(second).with_min_len(TASK_PIXELS.div_ceil(width));
-    (tasks.enumerate()).for_each(|(y, rows)| work(y, rows.into()));
-}
-
-#[inline(always)]
 fn step_row<T: Real, N: Norm>(
     [across, down]: [&mut [T]; 2],
     [here, under]: [&[T]; 2],
     lengths: &[T],
     rho: T,
 ) {
-    let last = here.len() - 1;
-    let (across, down) = (&mut across[..=last], &mut down[..=last]);
-    let (under, lengths) = (&under[..=last], &lengths[..=last]);
-    let relaxed = |flow: [T; 2], [here, right, under]: [T; 3], length: T| {
+    let relaxed = move |flow: [T; 2], [here, right, under, length]: [T; 4]| {
         let moved = |flow, next| flow + length * difference(here, next);
         let goal = N::project([moved(flow[0], right), moved(flow[1], under)], rho);
         let past = |flow, goal| flow + T::of(RELAXATION) * (goal - flow);
         [past(flow[0], goal[0]), past(flow[1], goal[1])]
     };
-    for x in 0..last {
-        let pixels = [here[x], here[x + 1], under[x]];
-        [across[x], down[x]] = relaxed([across[x], down[x]], pixels, lengths[x]);
-    }
-    let pixels = [here[last], here[last], under[last]];
-    [across[last], down[last]] = relaxed([across[last], down[last]], pixels, lengths[last]);
+    let last = here.len() - 1;
+    let inner = [&mut across[..last], &mut down[..last]];
+    update_band(inner, [here, &here[1..], under, lengths], relaxed);
+    let given = [here[last], here[last], under[last], lengths[last]];
+    [across[last], down[last]] = relaxed([across[last], down[last]], given);
 }
 
 #[inline(always)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::scale::{Scale, Summary};
 use crate::grid::holes::{Holes, Role};
-use crate::grid::{Real, Rows, convert, map_rows, vectorised};
+use crate::grid::{Plane, Real, Rows, convert, map_rows, vectorised};
 use crate::path::Noise;
 
 /// The input `w`.
@@ -38,6 +38,13 @@ impl<'a> Input<'a> {
             holes,
             least_blank_weight,
         }
+    }
+
+    /// All of it, on the engines' scale.
+    pub fn plane<T: Real>(&self) -> Plane<T> {
+        let mut plane = Plane::filled(self.width(), self.height(), T::zero());
+        plane.for_each_row(|y, row| self.read(y, row));
+        plane
     }
 
     pub fn width(&self) -> usize {

@@ -5,7 +5,7 @@
 //! is dear, but a change spreads across the whole image in one step, and it undoes a blur's ill conditioning.
 
 use super::engine::Engine;
-use super::flows::{Flows, zeros};
+use super::flows::Flows;
 use super::input::Input;
 use super::marks::mark;
 use super::norm::Norm;
@@ -33,9 +33,7 @@ pub(super) struct Spectral<T, N> {
 
 impl<T: Real, N: Norm> Spectral<T, N> {
     pub fn new(input: &Input, loss: &Loss) -> Self {
-        let mut image = zeros(input);
-        image.for_each_row(|y, row| input.read(y, row));
-        let mut observed = image.clone();
+        let [image, mut observed] = [(); 2].map(|()| input.plane());
         observed.for_each_row(|y, row| mark(row, input.roles(y)));
         Self {
             fidelity: Fidelity::new(loss, observed, 1.0),

@@ -28,7 +28,7 @@ fn white(width: usize, height: usize) -> Plane {
 
 fn blurred(plane: &Plane, kernel: &Kernel) -> Plane {
     let mut result = plane.clone();
-    Blur::new(kernel).apply(plane, &mut result);
+    Blur::new(kernel).apply(plane).write(&mut result);
     result
 }
 

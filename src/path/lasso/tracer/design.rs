@@ -110,9 +110,9 @@ impl Design {
         let mut image = self.image(x);
         if let Some(blur) = &self.blur {
             let mut fit = image.clone();
-            blur.apply(&image, &mut fit);
+            blur.apply(&image).write(&mut fit);
             weigh(&mut fit);
-            blur.adjoint(&fit, &mut image);
+            blur.adjoint(&fit).write(&mut image);
         } else {
             weigh(&mut image);
         }
