@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use crate::grid::blur::Kernel;
-use crate::path::{Loss, Model, Noise};
+use crate::path::{HEAVY_BYTES, Loss, Model, Noise};
 use crate::picture::{ColorSpace, Depth, Observed, Picture, Stack};
 use crate::select::Specks;
 use crate::{Error, Result, refine};
@@ -120,7 +120,15 @@ impl Settings {
         } else {
             0
         };
-        self.model.bytes_per_pixel(&self.loss()).max(refinement)
+        let solver = self.model.bytes_per_pixel(&self.loss());
+        (solver + u64::from(self.is_heavy()) * HEAVY_BYTES).max(refinement)
+    }
+
+    /// Whether a solve is likely to outgrow the engines that take the least memory.
+    pub(crate) fn is_heavy(&self) -> bool {
+        /// About where single precision ends, on the scale of 0 to 1.
+        const TIGHT: f64 = 1e-4;
+        self.mask.is_some() || self.tolerance.is_some_and(|tolerance| tolerance < TIGHT)
     }
 
     /// What the results of `noisy` are to be compared with: `clean`, less the pixels that stay

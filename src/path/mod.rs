@@ -16,7 +16,7 @@ pub use loss::Noise;
 pub(crate) use monitor::Monitor;
 pub use monitor::Progress;
 pub use problem::Model;
-pub(crate) use problem::{Problem, RESULT_BYTES, Top};
+pub(crate) use problem::{HEAVY_BYTES, Problem, RESULT_BYTES, Top};
 pub(crate) use tv::{Source, Volume, VolumePath};
 
 /// Stands at the top of the path of `problem`.

@@ -11,6 +11,9 @@ use crate::{Error, Result};
 
 /// The bytes for each pixel of a plane that is solved, and waits for the others.
 pub(crate) const RESULT_BYTES: u64 = 8;
+/// The bytes for each pixel that a solver adds when it turns to double precision or to the cosine
+/// transform. While it changes over, it takes about as many again.
+pub(crate) const HEAVY_BYTES: u64 = 24;
 
 /// The penalty that the weight ρ multiplies.
 ///

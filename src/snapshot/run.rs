@@ -9,7 +9,7 @@ use super::animation::Animation;
 use super::folder::Folder;
 use super::frames::Encoding;
 use super::{Manifest, PathWriter, knots, names};
-use crate::path::RESULT_BYTES;
+use crate::path::{HEAVY_BYTES, RESULT_BYTES};
 use crate::picture::Observed;
 use crate::{Denoised, Denoiser, Error, Model, Progress, Result, Settings};
 
@@ -31,15 +31,17 @@ impl PathWriter<'_> {
         if let Some(clean) = self.reference {
             self.picture.psnr(clean)?;
         }
-        crate::memory::ensure(self.peak_bytes()).map_err(Error::Memory)?;
         run(self, &folder, animation)
     }
 
     /// Every plane keeps its solver, so none waits as a result.
-    fn peak_bytes(&self) -> u64 {
+    fn peak_bytes(&self, has_holes: bool) -> u64 {
         let (settings, picture) = (&self.settings, self.picture);
-        let solver = settings.model.bytes_per_pixel(&settings.loss()) - 2 * RESULT_BYTES;
-        let bytes = (solver * picture.channels() as u64).max(settings.bytes_per_pixel());
+        // At the first frames' large weights, only plain `tv` keeps to the lightest engines.
+        let is_heavy = settings.is_heavy() || has_holes || settings.model == Model::Isotropic;
+        let heavy = u64::from(is_heavy) * HEAVY_BYTES;
+        let solver = settings.model.bytes_per_pixel(&settings.loss()) - 2 * RESULT_BYTES + heavy;
+        let bytes = (solver * picture.channels() as u64 + heavy).max(settings.bytes_per_pixel());
         bytes * (self.volume.0.len() * picture.width() * picture.height()) as u64
     }
 }
@@ -47,7 +49,11 @@ impl PathWriter<'_> {
 fn run(job: &PathWriter, folder: &Folder, animation: Option<Animation>) -> Result<Manifest> {
     let (pages, shown) = job.volume;
     let observe = |page| Observed::new(page, job.settings.nodata);
-    let range = Observed::joint_range(&Vec::from_iter(pages.iter().map(observe)));
+    let observed = Vec::from_iter(pages.iter().map(observe));
+    let has_holes = observed.iter().any(|page| page.holes().is_some());
+    let range = Observed::joint_range(&observed);
+    drop(observed);
+    crate::memory::ensure(job.peak_bytes(has_holes)).map_err(Error::Memory)?;
     let encoding = Encoding::of(job.picture, range, job.settings.depth);
     let settings = Settings {
         depth: encoding.solving_depth(),

@@ -146,6 +146,23 @@ fn too_little_memory_is_one_line_and_the_batch_goes_on() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_path_that_needs_the_larger_engines_asks_for_their_memory() {
+    let desk = Desk::new();
+    let ramp = Vec::from_iter((0..9_000_000).map(|index| (index % 251) as u8));
+    desk.put("ramp.png", &Picture::new(3000, 3000, 1, ramp).unwrap());
+    for option in ["--model isotropic", "--tolerance 1e-6", "--nodata 7"] {
+        let script = format!("ulimit -v 600000; exec \"$0\" path ramp.png --threads 2 {option}");
+        let mut limited = Command::new("sh");
+        limited.args(["-c", &script, env!("CARGO_BIN_EXE_tvpath")]);
+        let run = limited.current_dir(desk.path(".")).output().unwrap();
+        let error = text(&run.stderr);
+        assert_eq!(run.status.code(), Some(1), "{option}: {error}");
+        assert!(error.contains("too little memory"), "{option}: {error}");
+    }
+}
+
+#[test]
 fn a_name_neither_drives_the_terminal_nor_leaves_its_folder() {
     let desk = Desk::new();
     let name = "a\x1b[31m\u{9b}2J\u{202e}\n.png";
