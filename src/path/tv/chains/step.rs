@@ -11,7 +11,7 @@ use super::strips::Strips;
 use super::{Chains, penalty};
 use crate::grid::lanes::{LANES, Lanes, transpose};
 use crate::grid::vector::Lanewise;
-use crate::grid::{Real, vectorised};
+use crate::grid::{Real, update_band, vectorised};
 
 /// The fewest strips that are worth scratch space of their own.
 const TASK_STRIPS: usize = 8;
@@ -93,24 +93,22 @@ impl<T: Lanewise> Chains<T> {
             |signal, (index, (flow, target, levels))| {
                 vectorised(
                     #[inline(always)]
-                    || {
-                        gather_inflow(across, index, signal);
-                        set_signal(signal, target, flow, levels, blend);
-                        let tiles = Upcoming::tiles(across.strip(0), index + 1);
-                        let [a, b, c] = [&*target, flow, levels].map(Upcoming::after);
-                        Strings {
-                            upcoming: [[a, b], [c, tiles]],
-                            signal: &signal[..height],
-                            links: links.as_ref().map(|[_, down]| down.strip(index)),
-                            flow,
-                            levels,
-                            rho,
-                            steps: newton_steps,
-                        }
-                        .solve();
-                        add_terms(target, flow, levels, [T::one(), blend.to_target]);
-                    },
+                    || gather_inflow(across, index, signal),
                 );
+                set_signal(signal, target, [flow, levels], blend);
+                let tiles = Upcoming::tiles(across.strip(0), index + 1);
+                let [a, b, c] = [&*target, flow, levels].map(Upcoming::after);
+                Strings {
+                    upcoming: [[a, b], [c, tiles]],
+                    signal: &signal[..height],
+                    links: links.as_ref().map(|[_, down]| down.strip(index)),
+                    flow,
+                    levels,
+                    rho,
+                    steps: newton_steps,
+                }
+                .solve();
+                add_terms(target, [flow, levels], [T::one(), blend.to_target]);
             },
         );
     }
@@ -125,16 +123,11 @@ impl<T: Lanewise> Chains<T> {
             self.levels.par_iter(),
         );
         strips.into_par_iter().for_each(|(target, flow, levels)| {
-            vectorised(
-                #[inline(always)]
-                || {
-                    if let Some(old) = old {
-                        add_terms(target, flow, levels, [-T::one(), -old]);
-                    }
-                    change(flow);
-                    add_terms(target, flow, levels, [T::one(), share]);
-                },
-            );
+            if let Some(old) = old {
+                add_terms(target, [flow, levels], [-T::one(), -old]);
+            }
+            change(flow);
+            add_terms(target, [flow, levels], [T::one(), share]);
         });
     }
 }
@@ -142,54 +135,65 @@ impl<T: Lanewise> Chains<T> {
 /// Sets `out` to `−Dₕᵀp` in the columns of strip `index`.
 #[inline(always)]
 fn gather_inflow<T: Real>(across: &Strips<T>, index: usize, out: &mut [Lanes<T>]) {
-    let (none, mut inflow) = ([T::zero(); LANES], [[T::zero(); LANES]; LANES]);
+    let mut inflow = [[T::zero(); LANES]; LANES];
     for (rows, tile) in across.iter().zip(out.as_chunks_mut().0) {
         let (before, flows) = rows.split_at(index * LANES);
-        let mut left = *before.last().unwrap_or(&none);
-        for (inflow, &flow) in inflow.iter_mut().zip(flows) {
-            (*inflow, left) = (from_fn(|lane| flow[lane] - left[lane]), flow);
+        let left = before.last().copied().unwrap_or([T::zero(); LANES]);
+        inflow[0] = from_fn(|lane| flows[0][lane] - left[lane]);
+        let flows = flows[..LANES].as_flattened();
+        for (i, inflow) in inflow[1..].as_flattened_mut().iter_mut().enumerate() {
+            *inflow = flows[i + LANES] - flows[i];
         }
         transpose(&inflow, tile);
     }
 }
 
 /// Turns the rows' inflow in `signal` into what the columns are fitted to, and `target` into `w`.
-#[inline(always)]
 fn set_signal<T: Real>(
     signal: &mut [Lanes<T>],
     target: &mut [Lanes<T>],
-    flow: &[Lanes<T>],
-    levels: &[Lanes<T>],
+    state: [&[Lanes<T>]; 2],
     blend: Blend<T>,
 ) {
-    let (alpha, mut above) = (blend.relaxation, [T::zero(); LANES]);
-    let state = flow.iter().zip(levels);
-    for ((signal, target), (&flow, &levels)) in signal.iter_mut().zip(target).zip(state) {
-        let (mut y, mut w) = (*signal, *target);
-        for lane in 0..LANES {
-            let (down, level) = (flow[lane] - above[lane], levels[lane]);
-            w[lane] -= down + blend.from_target * level;
-            y[lane] =
-                alpha * (w[lane] + y[lane]) + (alpha - T::one()) * down + blend.from_levels * level;
-        }
-        (*signal, *target, above) = (y, w, flow);
-    }
+    let alpha = blend.relaxation;
+    update_strip(
+        [signal, target],
+        state,
+        move |[across, target], down, level| {
+            let w = target - (down + blend.from_target * level);
+            [
+                alpha * (w + across) + (alpha - T::one()) * down + blend.from_levels * level,
+                w,
+            ]
+        },
+    );
 }
 
-/// Adds multiples of `−Dᵥᵀq` and of `levels` to `target`.
-#[inline(always)]
+/// Adds multiples of `−Dᵥᵀq` and of the levels to `target`.
 fn add_terms<T: Real>(
     target: &mut [Lanes<T>],
-    flow: &[Lanes<T>],
-    levels: &[Lanes<T>],
+    state: [&[Lanes<T>]; 2],
     [of_inflow, of_levels]: [T; 2],
 ) {
-    let mut above = [T::zero(); LANES];
-    for (target, (&flow, &levels)) in target.iter_mut().zip(flow.iter().zip(levels)) {
-        let mut sum = *target;
-        for lane in 0..LANES {
-            sum[lane] += of_inflow * (flow[lane] - above[lane]) + of_levels * levels[lane];
-        }
-        (*target, above) = (sum, flow);
-    }
+    update_strip([target], state, move |[sum], inflow, level| {
+        [sum + (of_inflow * inflow + of_levels * level)]
+    });
+}
+
+/// Replaces the `values` along a strip of columns by a `rule` of them, of `−Dᵥᵀq`, and of the level.
+///
+/// It runs over flat slices. Given a loop over lanes within one along the strip, the compiler
+/// vectorises the outer one for AVX-512, with gathers that cost a third of the whole solve.
+fn update_strip<T: Real, const V: usize>(
+    values: [&mut [Lanes<T>]; V],
+    state: [&[Lanes<T>]; 2],
+    rule: impl Fn([T; V], T, T) -> [T; V] + Copy,
+) {
+    let [flow, levels] = state.map(<[_]>::as_flattened);
+    let rule = move |values, [flow, above, level]: [T; 3]| rule(values, flow - above, level);
+    let mut parts = values.map(|values| values.as_flattened_mut().split_at_mut(LANES));
+    let tops = parts.each_mut().map(|(top, _)| &mut **top);
+    update_band(tops, [flow, &[T::zero(); LANES], levels], rule);
+    let rests = parts.map(|(_, rest)| rest);
+    update_band(rests, [&flow[LANES..], flow, &levels[LANES..]], rule);
 }
