@@ -92,7 +92,8 @@ impl Estimator for Regression {
         let spectra = &mut self.noisy[0];
         for (strip, places) in solution.iter().zip(group.places.chunks(LANES)) {
             for (coefficients, &mean) in spectra.0.iter_mut().zip(&filtered) {
-                *coefficients = [mean; LANES];
+                // Without the sum, this becomes scatters under AVX-512: a tenth of the time.
+                *coefficients = (splat(mean) + splat(0.0)).lanes;
             }
             for (&row, &frequency) in strip.0.iter().zip(frequencies) {
                 let (deviation, mean) = (splat(deviations[frequency]), splat(filtered[frequency]));
