@@ -101,10 +101,10 @@ impl<T: Real> Product<'_, T> {
         let source = Extended::new(self.plane, Border::Zero, extra);
         let band = top..top + out.len() / width;
         out.fill(T::zero());
-        // Of the upper margin, the middle and the lower margin, one run of rows each lands here.
+        // The band's own rows land here, and at most one run from the margin on each side.
         for part in [
             0..above,
-            above..above + height,
+            above + band.start..above + band.end,
             above + height..height + extra[1],
         ] {
             let lands = |&y: &usize| band.contains(&mirror(y, above, height));
