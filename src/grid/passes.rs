@@ -1,4 +1,4 @@
-//! Passes over several planes of one size, in parallel where they are large.
+//! Passes over planes of one size, in parallel where they are large.
 
 use std::array::from_fn;
 
@@ -6,10 +6,11 @@ use rayon::prelude::*;
 
 use super::{Plane, Real, TASK_PIXELS, vectorised};
 
+/// Through `dyn`, all callers share one copy of the parallel loop, which shortens the build.
 type BandWork<'a, T, const N: usize> = &'a (dyn Fn(usize, [&mut [T]; N]) + Sync);
 
 /// Calls `work` with the first row's number and the values of each band of so many `rows`.
-pub(crate) fn for_each_band<T: Real, const N: usize>(
+pub(crate) fn for_each_band<T: Copy + Send, const N: usize>(
     planes: [&mut Plane<T>; N],
     rows: usize,
     work: BandWork<T, N>,
@@ -26,6 +27,13 @@ pub(crate) fn for_each_band<T: Real, const N: usize>(
         .into_par_iter()
         .with_min_len(TASK_PIXELS.div_ceil(pixels));
     (tasks.enumerate()).for_each(|(index, band)| work(index * rows, band));
+}
+
+impl<T: Copy + Send> Plane<T> {
+    /// Calls `work` with each row's number and values.
+    pub fn for_each_row(&mut self, work: impl Fn(usize, &mut [T]) + Sync) {
+        for_each_band([self], 1, &|y, [row]| work(y, row));
+    }
 }
 
 /// Replaces the `values` at each pixel by a `rule` of them, and of what is `given` there.

@@ -110,21 +110,6 @@ impl<T: Copy> Plane<T> {
     }
 }
 
-impl<T: Send> Plane<T> {
-    /// Calls `work` with each row's number and values, in parallel where the plane is large.
-    pub fn for_each_row(&mut self, work: impl Fn(usize, &mut [T]) + Sync) {
-        // Through `dyn`, all callers share one copy of the parallel loop, which shortens the build.
-        fn run<T: Send>(plane: &mut Plane<T>, work: &(dyn Fn(usize, &mut [T]) + Sync)) {
-            let rows = plane.buffer[plane.start..]
-                .par_chunks_mut(plane.width)
-                .enumerate();
-            let tasks = rows.with_min_len(TASK_PIXELS.div_ceil(plane.width));
-            tasks.for_each(|(y, row)| work(y, row));
-        }
-        run(self, &work);
-    }
-}
-
 /// A value for each row of a plane of this size, in order. `of_row` also gets a row of scratch.
 pub(crate) fn map_rows<R: Send>(
     [width, height]: [usize; 2],

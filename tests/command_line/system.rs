@@ -120,6 +120,15 @@ fn ctrl_c_or_a_hang_up_during_a_write_leaves_no_draft() {
     assert!(signal_during_a_write(&Desk::new(), "trap '' HUP;", "HUP").success());
 }
 
+/// Runs the program on two threads, with so much address space.
+#[cfg(target_os = "linux")]
+fn in_600_mb(desk: &Desk, arguments: &str) -> std::process::Output {
+    let script = format!("ulimit -v 600000; exec \"$0\" {arguments} --threads 2");
+    let mut limited = Command::new("sh");
+    limited.args(["-c", &script, env!("CARGO_BIN_EXE_tvpath")]);
+    limited.current_dir(desk.path(".")).output().unwrap()
+}
+
 #[test]
 #[cfg(target_os = "linux")]
 fn too_little_memory_is_one_line_and_the_batch_goes_on() {
@@ -131,10 +140,7 @@ fn too_little_memory_is_one_line_and_the_batch_goes_on() {
         &Picture::new(7000, 7000, 1, vec![7u8; 49_000_000]).unwrap(),
     );
     fs::write(desk.path("huge.ppm"), "P6 16000 16000 255\n").unwrap();
-    let script = "ulimit -v 600000; exec \"$0\" denoise large.png huge.ppm small.png --threads 2";
-    let mut limited = Command::new("sh");
-    limited.args(["-c", script, env!("CARGO_BIN_EXE_tvpath")]);
-    let run = limited.current_dir(desk.path(".")).output().unwrap();
+    let run = in_600_mb(&desk, "denoise large.png huge.ppm small.png");
     let errors: Vec<_> = text(&run.stderr).lines().collect();
     assert_eq!(
         (run.status.code(), errors.len()),
@@ -152,10 +158,7 @@ fn a_path_that_needs_the_larger_engines_asks_for_their_memory() {
     let ramp = Vec::from_iter((0..9_000_000).map(|index| (index % 251) as u8));
     desk.put("ramp.png", &Picture::new(3000, 3000, 1, ramp).unwrap());
     for option in ["--model isotropic", "--tolerance 1e-6", "--nodata 7"] {
-        let script = format!("ulimit -v 600000; exec \"$0\" path ramp.png --threads 2 {option}");
-        let mut limited = Command::new("sh");
-        limited.args(["-c", &script, env!("CARGO_BIN_EXE_tvpath")]);
-        let run = limited.current_dir(desk.path(".")).output().unwrap();
+        let run = in_600_mb(&desk, &format!("path ramp.png {option}"));
         let error = text(&run.stderr);
         assert_eq!(run.status.code(), Some(1), "{option}: {error}");
         assert!(error.contains("too little memory"), "{option}: {error}");

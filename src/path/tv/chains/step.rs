@@ -53,22 +53,22 @@ impl<T: Lanewise> Chains<T> {
                         for (columns, tile) in target.iter().zip(signal.as_chunks_mut().0) {
                             transpose(&columns.as_chunks().0[index], tile);
                         }
-                        let (tiles, next) = (
-                            Upcoming::tiles(target.strip(0), index + 1),
-                            Upcoming::after(flow),
-                        );
-                        Strings {
-                            upcoming: [[tiles; 2], [next; 2]],
-                            signal: &signal[..width],
-                            links: links.as_ref().map(|[across, _]| across.strip(index)),
-                            flow,
-                            levels,
-                            rho,
-                            steps: newton_steps,
-                        }
-                        .solve();
                     },
                 );
+                let (tiles, next) = (
+                    Upcoming::tiles(target.strip(0), index + 1),
+                    Upcoming::after(flow),
+                );
+                Strings {
+                    upcoming: [[tiles; 2], [next; 2]],
+                    signal: &signal[..width],
+                    links: links.as_ref().map(|[across, _]| across.strip(index)),
+                    flow,
+                    levels,
+                    rho,
+                    steps: newton_steps,
+                }
+                .solve();
             },
         );
     }
